@@ -1,0 +1,130 @@
+//! A [`Budget`] tells a long computation when to stop: at a deadline, above a memory ceiling, or
+//! when another thread cancels it.
+//!
+//! ```
+//! use std::time::Duration;
+//! use wtg_budget::{Budget, Exhausted};
+//!
+//! let budget = Budget::unlimited().with_timeout(Duration::from_secs(3600));
+//! assert_eq!(budget.check(), Ok(()));
+//! budget.clone().cancel();
+//! assert_eq!(budget.check(), Err(Exhausted::Cancelled));
+//! ```
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+/// Asking the system for the size of the process is slow, so one reading serves this long.
+const MEMORY_READING_MILLIS: u64 = 10;
+
+/// Which part of a [`Budget`] ran out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Exhausted {
+    /// The deadline passed.
+    #[error("the time limit was reached")]
+    Time,
+    /// The process outgrew the memory ceiling.
+    #[error("the memory limit was reached")]
+    Memory,
+    /// [`Budget::cancel`] was called.
+    #[error("the run was interrupted")]
+    Cancelled,
+}
+
+/// Limits on a computation. Clones share one cancellation.
+#[derive(Clone, Debug, Default)]
+pub struct Budget {
+    deadline: Option<Instant>,
+    memory: Option<Arc<Ceiling>>,
+    cancelled: Arc<AtomicBool>,
+}
+
+#[derive(Debug)]
+struct Ceiling {
+    bytes: u64,
+    since: Instant,
+    next_reading: AtomicU64,
+    exceeded: AtomicBool,
+}
+
+impl Budget {
+    /// A budget that only [`cancel`](Budget::cancel) ends.
+    pub fn unlimited() -> Budget {
+        Budget::default()
+    }
+
+    /// Also stops `timeout` from now. An earlier deadline stays in force.
+    #[must_use]
+    pub fn with_timeout(mut self, timeout: Duration) -> Budget {
+        self.deadline = self.deadline.into_iter().chain(Instant::now().checked_add(timeout)).min();
+        self
+    }
+
+    /// Also stops while the resident memory of the whole process is above `bytes`.
+    #[must_use]
+    pub fn with_memory(mut self, bytes: u64) -> Budget {
+        self.memory = Some(Arc::new(Ceiling {
+            bytes,
+            since: Instant::now(),
+            next_reading: AtomicU64::new(MEMORY_READING_MILLIS),
+            exceeded: AtomicBool::new(false),
+        }));
+        self
+    }
+
+    /// Ends this budget and all its clones.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
+    }
+
+    /// Whether the computation may go on. It costs about one reading of the clock.
+    pub fn check(&self) -> Result<(), Exhausted> {
+        if self.cancelled.load(Relaxed) {
+            return Err(Exhausted::Cancelled);
+        }
+        if self.deadline.is_none() && self.memory.is_none() {
+            return Ok(());
+        }
+        let now = Instant::now();
+        if self.deadline.is_some_and(|deadline| now >= deadline) {
+            return Err(Exhausted::Time);
+        }
+        if self.memory.as_ref().is_some_and(|ceiling| ceiling.is_exceeded(now)) {
+            return Err(Exhausted::Memory);
+        }
+        Ok(())
+    }
+}
+
+impl Ceiling {
+    fn is_exceeded(&self, now: Instant) -> bool {
+        let millis = now.saturating_duration_since(self.since).as_millis() as u64;
+        if millis >= self.next_reading.load(Relaxed) {
+            self.next_reading.store(millis + MEMORY_READING_MILLIS, Relaxed);
+            let used = memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64);
+            self.exceeded.store(used > self.bytes, Relaxed);
+        }
+        self.exceeded.load(Relaxed)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_earlier_deadline_holds() {
+        let budget = Budget::unlimited().with_timeout(Duration::ZERO).with_timeout(Duration::MAX);
+        assert_eq!(budget.check(), Err(Exhausted::Time));
+    }
+
+    #[test]
+    fn memory_is_that_of_the_process() {
+        let [tight, ample] = [1, u64::MAX].map(|bytes| Budget::unlimited().with_memory(bytes));
+        std::thread::sleep(Duration::from_millis(2 * MEMORY_READING_MILLIS));
+        assert_eq!(tight.check(), Err(Exhausted::Memory));
+        assert_eq!(ample.check(), Ok(()));
+    }
+}
