@@ -1,0 +1,5 @@
+//! Finite abstractions of clock valuations.
+
+mod zone;
+
+pub use zone::{Bound, Zone};
