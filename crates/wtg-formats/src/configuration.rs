@@ -1,0 +1,87 @@
+//! Reads a configuration, such as `l2: x=2/3, y=1`.
+
+use wtg_model::{Configuration, Game, Location, LocationId, Rational};
+
+use crate::diagnostic::{clipped, unknown};
+use crate::wtg::lexer::{Kind, Lexer};
+use crate::{ParseError, display_guard, number};
+
+/// Reads `LOCATION` or `LOCATION: CLOCK=NUMBER, ...`. Clocks that are left out are 0.
+///
+/// A name may be quoted as in a `.wtg` file, but needs no quotes, even if it contains `:`, `,` or
+/// `=`: the longest name of the game that fits is taken. The location's invariant must hold.
+pub fn read_configuration(game: &Game, text: &str) -> Result<Configuration, ParseError> {
+    let locations = game.locations().iter().map(Location::name);
+    let (index, mut rest) = name(text, text, "location", locations, ':')?;
+    let location = LocationId::new(index);
+    let mut values = vec![None; game.clocks().len()];
+    while !rest.trim().is_empty() {
+        let clocks = game.clocks().iter().map(String::as_str);
+        let (index, after) = name(text, rest, "clock", clocks, '=')?;
+        let (digits, others) = after.split_once(',').unwrap_or((after, &after[after.len()..]));
+        let digits = digits.trim();
+        let error = |cause: &str| ParseError::new(text, digits, cause);
+        if others.starts_with(|c: char| c.is_ascii_digit()) && !starts_with_clock(game, others) {
+            return Err(error(number::DECIMAL_COMMA));
+        }
+        let value = number::parse(digits).map_err(|cause| error(&cause))?;
+        if value.sign().is_lt() {
+            return Err(error("a clock cannot be negative"));
+        }
+        if values[index].replace(value).is_some() {
+            return Err(error(&format!(
+                "clock `{}` is given twice",
+                clipped(&game.clocks()[index])
+            )));
+        }
+        rest = others;
+    }
+    let valuation: Vec<Rational> = values.into_iter().map(Option::unwrap_or_default).collect();
+    let invariant = game.location(location).invariant();
+    if !invariant.holds(&valuation) {
+        let cause = format!("this breaks the invariant `{}`", display_guard(game, invariant));
+        return Err(ParseError::new(text, text.trim(), cause));
+    }
+    Ok(Configuration { location, valuation })
+}
+
+fn starts_with_clock(game: &Game, text: &str) -> bool {
+    game.clocks().iter().any(|clock| !clock.is_empty() && text.starts_with(clock))
+}
+
+/// The position among `names` of the one that starts `text`, and what follows its separator.
+fn name<'a, 'n>(
+    source: &'a str,
+    text: &'a str,
+    what: &str,
+    names: impl Iterator<Item = &'n str> + Clone,
+    separator: char,
+) -> Result<(usize, &'a str), ParseError> {
+    let text = text.trim_start();
+    let separated = |rest: &'a str| {
+        let rest = rest.trim_start();
+        rest.strip_prefix(separator).or(rest.is_empty().then_some(rest))
+    };
+    let mut tokens = Lexer::new(source, text);
+    let mut written = text.split(separator).next().unwrap_or(text).trim_end();
+    let mut wanted = written.into();
+    if matches!(tokens.current.kind, Kind::Quoted | Kind::Escaped) {
+        let end = tokens.mark() + tokens.current.text.len();
+        let quoted = tokens.name(what)?;
+        let found = names.clone().position(|name| name == quoted.text);
+        if let Some(found) = found.zip(separated(&text[end..])) {
+            return Ok(found);
+        }
+        if found.is_none() {
+            (written, wanted) = (quoted.place, quoted.text);
+        }
+    }
+    let fitting = names.clone().enumerate().filter_map(|(index, name)| {
+        text.strip_prefix(name).and_then(separated).map(|rest| (name.len(), index, rest))
+    });
+    if let Some((_, index, rest)) = fitting.max_by_key(|&(length, ..)| length) {
+        return Ok((index, rest));
+    }
+    let advice = "write a configuration as `LOCATION: CLOCK=NUMBER, CLOCK=NUMBER`";
+    Err(ParseError::new(source, written, unknown(what, &wanted, names, advice)))
+}

@@ -1,0 +1,9 @@
+//! The `.wtg` format.
+
+mod expression;
+pub(crate) mod lexer;
+mod statement;
+mod write;
+
+pub use statement::read_wtg;
+pub use write::to_wtg;
