@@ -1,0 +1,132 @@
+//! The pointwise best of cells that overlap and disagree.
+
+use wtg_budget::{Budget, Exhausted};
+
+use super::{Cell, Defeat, pace, tidy};
+use crate::Extremum;
+use crate::cone::{Cone, Extent, Halfspace};
+
+/// A cell that competes with all candidates of other families.
+pub(crate) struct Candidate {
+    pub(crate) cell: Cell,
+    /// Cells of one family are known to agree where they overlap.
+    pub(crate) family: usize,
+}
+
+struct Entry {
+    cell: Cell,
+    family: usize,
+    extent: Extent,
+}
+
+impl Entry {
+    #[inline]
+    fn competes_with(&self, other: &Entry) -> bool {
+        self.family != other.family && self.extent.may_touch(&other.extent)
+    }
+}
+
+pub(crate) fn envelope(
+    extremum: Extremum,
+    candidates: Vec<Candidate>,
+    budget: &Budget,
+) -> Result<Vec<Cell>, Exhausted> {
+    if candidates.windows(2).all(|pair| pair[0].family == pair[1].family) {
+        return tidy(candidates.into_iter().map(|candidate| candidate.cell).collect(), budget);
+    }
+    let entry =
+        |Candidate { cell, family }| Some(Entry { extent: Extent::of(&cell.cone), cell, family });
+    let mut entries: Vec<Option<Entry>> = candidates.into_iter().map(entry).collect();
+    for index in 0..entries.len() {
+        pace(index, budget)?;
+        entries[index] = entries[index].take().and_then(|entry| trim(entry, &entries, extremum));
+    }
+    entries.retain(Option::is_some);
+    let mut cells = Vec::with_capacity(entries.len());
+    for index in 0..entries.len() {
+        pace(index, budget)?;
+        let Some(entry) = entries[index].take() else { continue };
+        let parts = undefeated(&entry, index, &entries, extremum, budget)?;
+        if !parts.is_empty() {
+            let formula = &entry.cell.formula;
+            cells.extend(parts.into_iter().map(|cone| Cell { cone, formula: formula.clone() }));
+            entries[index] = Some(entry);
+        }
+    }
+    tidy(cells, budget)
+}
+
+/// Settles with the rivals that include the entry, which leaves it convex. Most entries end here.
+fn trim(mut entry: Entry, rivals: &[Option<Entry>], extremum: Extremum) -> Option<Entry> {
+    let mut trimmed = false;
+    for rival in rivals.iter().flatten() {
+        if !entry.competes_with(rival) || !rival.extent.may_include(&entry.extent) {
+            continue;
+        }
+        let cone = &mut entry.cell.cone;
+        match Defeat::of(&entry.cell.formula, &rival.cell.formula, extremum) {
+            Defeat::Nowhere { tie: false } => {}
+            Defeat::Nowhere { tie: true } | Defeat::Everywhere => {
+                if rival.cell.cone.includes(cone) {
+                    return None;
+                }
+            }
+            Defeat::WherePositive(margin) => {
+                let signs = cone.signs(&margin);
+                if (signs.positive || !signs.negative) && rival.cell.cone.includes(cone) {
+                    if !signs.negative {
+                        return None;
+                    }
+                    cone.cut(&Halfspace::closed(margin.negated()));
+                    entry.extent = Extent::of(cone);
+                    trimmed = true;
+                }
+            }
+        }
+    }
+    if trimmed {
+        entry.cell.cone = entry.cell.cone.pruned();
+    }
+    Some(entry)
+}
+
+/// The parts of an entry in which no rival is strictly preferred. A part may also be left to an
+/// earlier rival that is no worse: then each point still stays with the first of its best entries.
+fn undefeated(
+    entry: &Entry,
+    index: usize,
+    rivals: &[Option<Entry>],
+    extremum: Extremum,
+    budget: &Budget,
+) -> Result<Vec<Cone>, Exhausted> {
+    let (mut parts, mut next) = (vec![entry.cell.cone.roomy_clone()], Vec::new());
+    for (place, rival) in rivals.iter().enumerate() {
+        let Some(rival) = rival.as_ref().filter(|rival| entry.competes_with(rival)) else {
+            continue;
+        };
+        let hole = &rival.cell.cone;
+        let lost = match Defeat::of(&entry.cell.formula, &rival.cell.formula, extremum) {
+            Defeat::Nowhere { .. } => continue,
+            Defeat::Everywhere => None,
+            Defeat::WherePositive(margin) if hole.signs(&margin).positive => {
+                Some(Halfspace::open(margin))
+            }
+            Defeat::WherePositive(_) => continue,
+        };
+        if parts.len() > 16 {
+            budget.check()?;
+        }
+        for part in parts.drain(..) {
+            match lost.as_ref().map(|lost| part.signs(&lost.row)) {
+                Some(signs) if !signs.negative && place < index && hole.includes(&part) => {}
+                Some(signs) if !signs.positive => next.push(part),
+                _ => part.subtract(lost.iter().chain(hole.halfspaces()), false, &mut next),
+            }
+        }
+        std::mem::swap(&mut parts, &mut next);
+        if parts.is_empty() {
+            break;
+        }
+    }
+    Ok(parts)
+}

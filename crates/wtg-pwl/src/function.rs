@@ -1,0 +1,382 @@
+//! Piecewise linear functions, and their pointwise operations.
+
+use wtg_budget::{Budget, Exhausted};
+use wtg_num::{Extended, Rational};
+
+use crate::cover::{self, Candidate, Cell};
+use crate::curve::{Curve, Line};
+use crate::interval::Interval;
+use crate::polyhedron::{Shape, extreme_on};
+use crate::row::Row;
+use crate::substitution::Substitution;
+use crate::{Affine, Extremum, Formula, Level, Polyhedron, Source};
+
+/// A formula on a convex set.
+#[derive(Clone, Debug)]
+pub struct Piece {
+    /// Where the formula applies.
+    pub domain: Polyhedron,
+    /// The values there.
+    pub formula: Formula,
+}
+
+/// A partial, piecewise linear function from valuations to rationals and infinities.
+///
+/// One function has many representations, so compare by meaning: see [`Function::exceeds`] and
+/// [`Function::is_equivalent`].
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub(crate) dimension: usize,
+    pub(crate) body: Body,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Body {
+    /// In dimensions 0 and 1.
+    Curve(Curve),
+    Cover(Vec<Cell>),
+}
+
+enum Pair<'a> {
+    Curves(&'a Curve, &'a Curve),
+    Covers(&'a [Cell], &'a [Cell]),
+}
+
+impl Function {
+    /// The function that is defined nowhere.
+    pub fn undefined(dimension: usize) -> Function {
+        Function::agreeing(dimension, Vec::new())
+    }
+
+    /// The function that is defined by one formula on one set.
+    pub fn on(domain: &Polyhedron, formula: impl Into<Formula>) -> Function {
+        let formula = formula.into();
+        if let Formula::Affine(affine) = &formula {
+            assert_eq!(affine.dimension(), domain.dimension, "equal dimensions");
+        }
+        let body = match &domain.shape {
+            Shape::Interval(span) => Body::Curve(Curve::on(span, Line::from_formula(&formula))),
+            Shape::Cone(cone) => Body::Cover(vec![Cell { cone: cone.clone(), formula }]),
+        };
+        Function { dimension: domain.dimension, body }
+    }
+
+    /// The function made of pieces that the caller knows to agree wherever they overlap, as
+    /// disjoint pieces do. For any others use [`Function::envelope`].
+    pub fn agreeing(dimension: usize, pieces: Vec<Piece>) -> Function {
+        let (mut spans, mut cells) = (Vec::new(), Vec::new());
+        for Piece { domain, formula } in pieces {
+            assert_eq!(domain.dimension, dimension, "equal dimensions");
+            match domain.shape {
+                Shape::Interval(span) => spans.push((span, Line::from_formula(&formula))),
+                Shape::Cone(cone) => cells.push(Cell { cone, formula }),
+            }
+        }
+        spans.sort_by(|a, b| a.0.start.cmp(&b.0.start));
+        let body =
+            if dimension < 2 { Body::Curve(Curve::from_sorted(spans)) } else { Body::Cover(cells) };
+        Function { dimension, body }
+    }
+
+    /// At each point, the least or greatest value among the functions that are defined there.
+    pub fn envelope(
+        extremum: Extremum,
+        dimension: usize,
+        functions: Vec<Function>,
+        budget: &Budget,
+    ) -> Result<Function, Exhausted> {
+        assert!(functions.iter().all(|f| f.dimension == dimension), "equal dimensions");
+        let body = if dimension < 2 {
+            Body::Curve(Curve::envelope(extremum, functions.into_iter().map(Function::into_curve)))
+        } else {
+            let candidates = functions.into_iter().enumerate().flat_map(|(family, function)| {
+                function.into_cells().into_iter().map(move |cell| Candidate { cell, family })
+            });
+            Body::Cover(cover::envelope(extremum, candidates.collect(), budget)?)
+        };
+        Ok(Function { dimension, body })
+    }
+
+    pub(crate) fn into_curve(self) -> Curve {
+        match self.body {
+            Body::Curve(curve) => curve,
+            Body::Cover(_) => panic!("functions of different dimensions"),
+        }
+    }
+
+    pub(crate) fn into_cells(self) -> Vec<Cell> {
+        match self.body {
+            Body::Cover(cells) => cells,
+            Body::Curve(_) => panic!("functions of different dimensions"),
+        }
+    }
+
+    fn pair<'a>(&'a self, other: &'a Function) -> Pair<'a> {
+        match (&self.body, &other.body) {
+            _ if self.dimension != other.dimension => panic!("functions of different dimensions"),
+            (Body::Curve(a), Body::Curve(b)) => Pair::Curves(a, b),
+            (Body::Cover(a), Body::Cover(b)) => Pair::Covers(a, b),
+            _ => unreachable!("the dimension decides the representation"),
+        }
+    }
+
+    fn with(&self, body: Body) -> Function {
+        Function { dimension: self.dimension, body }
+    }
+
+    /// The number of clocks.
+    pub fn dimension(&self) -> usize {
+        self.dimension
+    }
+
+    /// The number of [overlapping pieces](Function::overlapping_pieces): a measure of size.
+    pub fn size(&self) -> usize {
+        match &self.body {
+            Body::Curve(curve) => curve.segments().count(),
+            Body::Cover(cells) => cells.len(),
+        }
+    }
+
+    /// The value at a point, if the function is defined there.
+    pub fn at(&self, point: &[Rational]) -> Option<Extended> {
+        assert_eq!(point.len(), self.dimension, "one coordinate for each clock");
+        match &self.body {
+            _ if point.iter().any(|x| x.sign().is_lt()) => None,
+            Body::Curve(curve) => curve.at(point.first().unwrap_or(&Rational::ZERO)),
+            Body::Cover(cells) => {
+                let row = Row::point(point);
+                cells
+                    .iter()
+                    .find(|cell| cell.cone.contains(&row))
+                    .map(|cell| cell.formula.at(point))
+            }
+        }
+    }
+
+    /// Pieces as they are stored. They may overlap, but only where they agree.
+    pub fn overlapping_pieces(&self) -> Vec<Piece> {
+        let dimension = self.dimension;
+        match &self.body {
+            Body::Curve(curve) => (curve.segments())
+                .filter_map(|(start, end, line)| {
+                    let shape =
+                        Shape::Interval(Interval { start: start.clone(), end: end.clone() });
+                    let formula = line.formula(dimension)?;
+                    Some(Piece { domain: Polyhedron { dimension, shape }, formula })
+                })
+                .collect(),
+            Body::Cover(cells) => cells.iter().cloned().map(Piece::from).collect(),
+        }
+    }
+
+    /// Disjoint pieces, ordered by their vertices, with no clock in a formula that the piece fixes.
+    pub fn pieces(&self) -> Vec<Piece> {
+        let place = |piece: &Piece| (piece.domain.vertices(), piece.domain.interior_point());
+        let mut pieces = self.overlapping_pieces();
+        if self.dimension > 1 {
+            pieces.sort_by_cached_key(|piece| (piece.formula.level(), place(piece)));
+            let cells = Function::agreeing(self.dimension, pieces).into_cells();
+            let cells = cover::disjoint(cells, &Budget::unlimited()).expect("no limit to reach");
+            pieces = cells.into_iter().map(Piece::from).collect();
+            pieces.sort_by_cached_key(place);
+        }
+        for Piece { domain, formula } in &mut pieces {
+            if !matches!(&domain.shape, Shape::Interval(s) if s.start.point_until(&s.end).is_none())
+            {
+                *formula = formula.map(|affine| domain.cone().equations().reduce(affine));
+            }
+        }
+        pieces
+    }
+
+    /// The function `x -> self(y) + offset` on `within`, where clock `i` of `y` is `sources[i]`.
+    /// This resets, drops, adds or permutes clocks.
+    #[must_use]
+    pub fn pull_back(
+        &self,
+        sources: &[Source],
+        offset: &Rational,
+        within: &Polyhedron,
+    ) -> Function {
+        assert_eq!(sources.len(), self.dimension, "one source for each clock");
+        let dimension = within.dimension;
+        let constant = |source: &Source| match source {
+            Source::Constant(value) => Some(value.clone()),
+            Source::Clock(_) => None,
+        };
+        if let Some(point) = sources.iter().map(constant).collect::<Option<Vec<_>>>() {
+            return self.at(&point).map_or_else(
+                || Function::undefined(dimension),
+                |value| Function::on(within, Formula::uniform(dimension, &(value + offset))),
+            );
+        }
+        if let (Body::Curve(curve), Shape::Interval(span)) = (&self.body, &within.shape) {
+            let body = Body::Curve(curve.map_within(span, |line| line.shifted(offset)));
+            return Function { dimension, body };
+        }
+        let (substitution, offset) =
+            (Substitution::new(sources, dimension), Affine::uniform(dimension, offset));
+        let pull = |halfspaces: &[_], formula: &Formula| {
+            let domain = within.meet(halfspaces.iter().map(|h| substitution.halfspace(h)))?;
+            let formula = substitution.formula(formula);
+            Some(Piece { domain, formula: formula.map(|f| f.plus_scaled(&Rational::ONE, &offset)) })
+        };
+        let pieces = match &self.body {
+            Body::Cover(cells) => {
+                cells.iter().filter_map(|c| pull(c.cone.halfspaces(), &c.formula)).collect()
+            }
+            Body::Curve(_) => (self.overlapping_pieces().iter())
+                .filter_map(|piece| pull(&piece.domain.halfspaces(), &piece.formula))
+                .collect(),
+        };
+        Function::agreeing(dimension, pieces)
+    }
+
+    /// The function on a part of its domain.
+    #[must_use]
+    pub fn restricted(&self, within: &Polyhedron) -> Function {
+        let sources: Vec<Source> = (0..self.dimension).map(Source::Clock).collect();
+        self.pull_back(&sources, &Rational::ZERO, within)
+    }
+
+    /// The sum with an affine function. Infinite values stay.
+    #[must_use]
+    pub fn plus(&self, term: &Affine) -> Function {
+        let add = |formula: &Formula| formula.map(|f| f.plus_scaled(&Rational::ONE, term));
+        self.with(match &self.body {
+            Body::Curve(curve) => Body::Curve(curve.map(|line| {
+                line.formula(self.dimension)
+                    .map_or(Line::Undefined, |f| Line::from_formula(&add(&f)))
+            })),
+            Body::Cover(cells) => Body::Cover(
+                cells
+                    .iter()
+                    .map(|c| Cell { cone: c.cone.clone(), formula: add(&c.formula) })
+                    .collect(),
+            ),
+        })
+    }
+
+    /// Whether it has a value of this kind somewhere.
+    pub fn takes(&self, level: Level) -> bool {
+        match &self.body {
+            Body::Curve(curve) => curve.segments().any(|(.., line)| line.level() == Some(level)),
+            Body::Cover(cells) => cells.iter().any(|cell| cell.formula.level() == level),
+        }
+    }
+
+    /// Replaces every value of one kind by `value`; with `None` it becomes undefined there.
+    #[must_use]
+    pub fn replacing(mut self, level: Level, value: Option<&Extended>) -> Function {
+        if !self.takes(level) {
+            return self;
+        }
+        match &mut self.body {
+            Body::Curve(curve) => {
+                let new = value.map_or(Line::Undefined, Line::constant);
+                *curve =
+                    curve.map(|old| if old.level() == Some(level) { &new } else { old }.clone());
+            }
+            Body::Cover(cells) => cells.retain_mut(|cell| match value {
+                _ if cell.formula.level() != level => true,
+                Some(value) => {
+                    cell.formula = Formula::uniform(self.dimension, value);
+                    true
+                }
+                None => false,
+            }),
+        }
+        self
+    }
+
+    /// Also gives `value` to the points of `within` at which it is undefined.
+    pub fn completed(
+        mut self,
+        within: &Polyhedron,
+        value: &Extended,
+        budget: &Budget,
+    ) -> Result<Function, Exhausted> {
+        match (&mut self.body, &within.shape) {
+            (Body::Curve(curve), Shape::Interval(span)) => curve.complete(span, value),
+            (Body::Cover(cells), Shape::Cone(cone)) => {
+                let gaps = cone.clone().outside(cells.iter().map(|c| &c.cone), false, budget)?;
+                let formula = Formula::uniform(self.dimension, value);
+                let gaps = gaps.into_iter().map(|cone| Cell { cone, formula: formula.clone() });
+                cells.extend(cover::tidy(gaps.collect(), budget)?);
+            }
+            _ => panic!("a function and a set of different dimensions"),
+        }
+        Ok(self)
+    }
+
+    /// Whether there is a point at which both are defined and this one is the greater.
+    pub fn exceeds(&self, other: &Function, budget: &Budget) -> Result<bool, Exhausted> {
+        match self.pair(other) {
+            Pair::Curves(a, b) => Ok(a.exceeds(b)),
+            Pair::Covers(a, b) => cover::exceeds(a, b, budget),
+        }
+    }
+
+    /// Whether both are defined at the same points, with the same values.
+    pub fn is_equivalent(&self, other: &Function, budget: &Budget) -> Result<bool, Exhausted> {
+        let all = Polyhedron::orthant(self.dimension);
+        for elsewhere in [Extended::NegInf, Extended::PosInf] {
+            let a = self.clone().completed(&all, &elsewhere, budget)?;
+            let b = other.clone().completed(&all, &elsewhere, budget)?;
+            if a.exceeds(&b, budget)? || b.exceeds(&a, budget)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// This function, only where both are defined and it is strictly the lower.
+    pub fn below(&self, other: &Function, budget: &Budget) -> Result<Function, Exhausted> {
+        Ok(self.with(match self.pair(other) {
+            Pair::Curves(a, b) => Body::Curve(a.below(b)),
+            Pair::Covers(a, b) => Body::Cover(cover::winning(a, b, Extremum::Min, budget)?),
+        }))
+    }
+
+    /// `self - other`, defined where both are finite.
+    pub fn minus(&self, other: &Function, budget: &Budget) -> Result<Function, Exhausted> {
+        Ok(self.with(match self.pair(other) {
+            Pair::Curves(a, b) => Body::Curve(a.zip(b, |a, b| match (a, b) {
+                (Line::Finite { slope: p, offset: q }, Line::Finite { slope: r, offset: s }) => {
+                    Line::Finite { slope: p - r, offset: q - s }
+                }
+                _ => Line::Undefined,
+            })),
+            Pair::Covers(a, b) => Body::Cover(cover::pairwise(a, b, budget, |a, b| {
+                let (Formula::Affine(f), Formula::Affine(g)) = (&a.formula, &b.formula) else {
+                    return None;
+                };
+                let cone = a.cone.meet(b.cone.halfspaces())?;
+                Some(Cell { cone, formula: f.plus_scaled(&-Rational::ONE, g).into() })
+            })?),
+        }))
+    }
+
+    /// The infimum or supremum of the values, unless the function is defined nowhere.
+    pub fn extreme(&self, extremum: Extremum) -> Option<Extended> {
+        let preferred = |a: &Extended, b: &Extended| extremum.orient(a.cmp(b));
+        match &self.body {
+            Body::Curve(curve) => (curve.segments())
+                .flat_map(|(start, end, line)| [line.at(start.number()), line.at(end.number())])
+                .flatten()
+                .min_by(preferred),
+            Body::Cover(cells) => (cells.iter())
+                .map(|cell| match &cell.formula {
+                    Formula::Affine(affine) => extreme_on(&cell.cone, extremum, affine),
+                    infinite => infinite.at(&[]),
+                })
+                .min_by(preferred),
+        }
+    }
+}
+
+impl From<Cell> for Piece {
+    fn from(cell: Cell) -> Piece {
+        Piece { domain: cell.cone.into(), formula: cell.formula }
+    }
+}

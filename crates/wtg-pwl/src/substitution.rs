@@ -1,0 +1,71 @@
+//! Rewrites forms over one set of clocks as forms over another.
+
+use wtg_num::{Int, Rational};
+
+use crate::cone::Halfspace;
+use crate::row::Row;
+use crate::{Affine, Formula};
+
+/// What a clock of a function is replaced by, in [`Function::pull_back`](crate::Function::pull_back).
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// The clock with this index in the new space.
+    Clock(usize),
+    /// A number that is not negative.
+    Constant(Rational),
+}
+
+pub(crate) struct Substitution<'a> {
+    sources: &'a [Source],
+    dimension: usize,
+    /// The least common denominator of the constants; every row is multiplied by it.
+    scale: Int,
+}
+
+impl Substitution<'_> {
+    pub(crate) fn new(sources: &[Source], dimension: usize) -> Substitution<'_> {
+        let scale = sources.iter().fold(Int::ONE, |scale, source| match source {
+            Source::Constant(value) if !value.is_integer() => scale.lcm(&value.denominator()),
+            _ => scale,
+        });
+        Substitution { sources, dimension, scale }
+    }
+
+    #[inline]
+    fn row(&self, row: &Row) -> Row {
+        let plain = |source: &Source| !matches!(source, Source::Constant(q) if !q.is_zero());
+        if let (Row::Inline(_, old), true) = (row, self.sources.iter().all(plain)) {
+            let mut new = [0_i128; 8];
+            if self.dimension < new.len() {
+                new[0] = old[0].into();
+                for (source, &entry) in self.sources.iter().zip(&old[1..]) {
+                    if let Source::Clock(clock) = source {
+                        new[clock + 1] += i128::from(entry);
+                    }
+                }
+                return Row::from_fn(self.dimension + 1, |i| new[i].into());
+            }
+        }
+        let mut new = vec![Int::ZERO; self.dimension + 1];
+        new[0] = row.get(0) * &self.scale;
+        for (i, source) in self.sources.iter().enumerate() {
+            match source {
+                Source::Clock(clock) => new[clock + 1] += row.get(i + 1) * &self.scale,
+                Source::Constant(q) => {
+                    new[0] += row.get(i + 1) * q.numerator() * (&self.scale / q.denominator());
+                }
+            }
+        }
+        Row::from_fn(new.len(), |i| new[i].clone())
+    }
+
+    #[inline]
+    pub(crate) fn halfspace(&self, halfspace: &Halfspace) -> Halfspace {
+        Halfspace { row: self.row(&halfspace.row), strict: halfspace.strict }
+    }
+
+    pub(crate) fn formula(&self, formula: &Formula) -> Formula {
+        formula
+            .map(|affine| Affine::ratio(self.row(&affine.row), &affine.denominator * &self.scale))
+    }
+}
