@@ -76,6 +76,7 @@ pub(crate) struct Assembly<'a> {
     clocks: Names<'a>,
     locations: Names<'a>,
     edges: Vec<&'a str>,
+    last_source: usize,
 }
 
 impl<'a> Assembly<'a> {
@@ -86,6 +87,7 @@ impl<'a> Assembly<'a> {
             clocks: Names::new(source, "clock"),
             locations: Names::new(source, "location"),
             edges: Vec::new(),
+            last_source: 0,
         }
     }
 
@@ -113,11 +115,25 @@ impl<'a> Assembly<'a> {
         self.locations.find(name).map(LocationId::new)
     }
 
+    /// As [`location`](Assembly::location), for an end of the next edge.
+    ///
+    /// Edges mostly come in the order of their sources. Trying the last source and the two
+    /// locations after it first saves a large game most of its cache misses.
+    #[inline]
+    pub(crate) fn end(&self, name: &Name<'_>) -> Result<LocationId, ParseError> {
+        let mut near = self.locations.places[self.last_source..].iter().take(3);
+        match near.position(|&place| place == name.place) {
+            Some(offset) => Ok(LocationId::new(self.last_source + offset)),
+            None => self.location(name),
+        }
+    }
+
     pub(crate) fn add_location(&mut self, location: Location) {
         self.builder.location(location);
     }
 
     pub(crate) fn add_edge(&mut self, edge: Edge, place: &'a str) {
+        self.last_source = edge.source().index();
         self.builder.edge(edge);
         self.edges.push(place);
     }

@@ -4,6 +4,8 @@ use std::fmt;
 
 use unicode_width::UnicodeWidthStr;
 
+use crate::display_name;
+
 /// How many characters an excerpt shows on each side of the place, and of the place itself.
 const CONTEXT: usize = 60;
 
@@ -111,14 +113,13 @@ fn printable(text: &str) -> String {
     text.replace('\t', " ").replace(char::is_control, "\u{fffd}")
 }
 
-/// `; did you mean ...?` with the candidate nearest to `name`, or nothing if there is none.
-///
-/// Only candidates within `distance` edits count, and a change of letter case is no edit.
-pub(crate) fn suggestion<'a>(
+/// The first of the candidates nearest to `name`, if it is within `distance` edits.
+/// A change of letter case is no edit.
+pub(crate) fn nearest<'a>(
     name: &str,
     candidates: impl IntoIterator<Item = &'a str>,
     distance: usize,
-) -> Option<String> {
+) -> Option<&'a str> {
     // Each comparison is quadratic, so a bound on their total keeps the error quick.
     let mut work = 50_000_000_usize;
     let name = name.to_lowercase();
@@ -128,8 +129,7 @@ pub(crate) fn suggestion<'a>(
         work > 0
     });
     let scored = affordable.map(|c| (strsim::osa_distance(&name, &c.to_lowercase()), c));
-    let (_, nearest) = scored.min_by_key(|&(edits, _)| edits).filter(|s| s.0 <= distance)?;
-    Some(format!("; did you mean `{}`?", clipped(&crate::display_name(nearest).to_string())))
+    scored.min_by_key(|&(edits, _)| edits).filter(|&(edits, _)| edits <= distance).map(|s| s.1)
 }
 
 /// The cause of an error about a name that nothing declares.
@@ -139,7 +139,9 @@ pub(crate) fn unknown<'a>(
     declared: impl IntoIterator<Item = &'a str>,
     otherwise: &str,
 ) -> String {
-    let advice = suggestion(name, declared, name.chars().count().div_ceil(2).max(2));
-    let advice = advice.unwrap_or_else(|| format!("; {otherwise}"));
-    format!("unknown {what} `{}`{advice}", clipped(name))
+    let advice = match nearest(name, declared, name.chars().count().div_ceil(2).max(2)) {
+        Some(near) => format!("did you mean `{}`?", clipped(&display_name(near).to_string())),
+        None => otherwise.to_owned(),
+    };
+    format!("unknown {what} `{}`; {advice}", clipped(name))
 }

@@ -1,6 +1,8 @@
 //! Numbers, guards and final weights.
 
-use smallvec::SmallVec;
+use std::borrow::Cow;
+
+use smallvec::{SmallVec, smallvec};
 use wtg_model::{ClockConstraint, ClockId, FinalWeight, Guard, Rational, Relation};
 
 use super::lexer::{Kind, Lexer};
@@ -8,13 +10,23 @@ use crate::assembly::Assembly;
 use crate::limits::NESTING;
 use crate::{ParseError, number};
 
+/// Words that mean something else where a clock may stand.
+pub(super) const RESERVED: [&str; 3] = ["if", "inf", "true"];
+
 type Terms = SmallVec<[(ClockId, Rational); 2]>;
 
 /// An affine expression. Its terms stay as written, so that a game reads back equal.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Affine {
     terms: Terms,
     constant: Rational,
+}
+
+/// One side of a comparison. Nearly all are bare, and reading those takes no arithmetic.
+enum Side {
+    Integer(i64),
+    Clock(ClockId),
+    Other(Box<Affine>),
 }
 
 /// Reads the parts of a line that may name clocks.
@@ -26,6 +38,9 @@ pub(super) struct Parser<'a, 'b> {
 impl Parser<'_, '_> {
     /// A rate, a cost or the value of a reset.
     pub(super) fn number(&mut self) -> Result<Rational, ParseError> {
+        if let Some(integer) = self.bare_integer() {
+            return Ok(integer.into());
+        }
         let mark = self.tokens.mark();
         let Affine { terms, constant } = self.sum(0)?;
         if terms.is_empty() {
@@ -34,8 +49,28 @@ impl Parser<'_, '_> {
         Err(self.error(mark, "this must be a number; only a target's cost can depend on clocks"))
     }
 
+    #[inline]
+    fn bare_integer(&mut self) -> Option<i64> {
+        let bare = self.tokens.current.kind == Kind::Number && self.tokens.stands_alone();
+        let integer = bare.then(|| self.tokens.current.text.parse().ok())??;
+        self.tokens.advance();
+        Some(integer)
+    }
+
+    fn side(&mut self) -> Result<Side, ParseError> {
+        if let Some(integer) = self.bare_integer() {
+            return Ok(Side::Integer(integer));
+        }
+        let token = self.tokens.current;
+        let name = token.kind == Kind::Word && !RESERVED.iter().any(|word| token.is(word));
+        if name && self.tokens.stands_alone() {
+            return self.clock("a number or a clock").map(Side::Clock);
+        }
+        Ok(Side::Other(self.sum(0)?.into()))
+    }
+
     pub(super) fn guard(&mut self) -> Result<Guard, ParseError> {
-        let mut constraints = SmallVec::<[ClockConstraint; 4]>::new();
+        let mut constraints = Vec::with_capacity(2);
         loop {
             if !self.tokens.take_keyword("true") {
                 self.chain(&mut constraints)?;
@@ -47,19 +82,19 @@ impl Parser<'_, '_> {
     }
 
     /// A comparison, or two that share their middle.
-    fn chain(&mut self, into: &mut impl Extend<ClockConstraint>) -> Result<(), ParseError> {
+    fn chain(&mut self, into: &mut Vec<ClockConstraint>) -> Result<(), ParseError> {
         let mut mark = self.tokens.mark();
-        let mut left = self.sum(0)?;
+        let mut left = self.side()?;
         if !matches!(self.tokens.current.kind, Kind::Compare(_)) {
             return Err(self.tokens.expected("a comparison (<, <=, ==, >= or >)"));
         }
         while let Kind::Compare(relation) = self.tokens.current.kind {
             self.tokens.advance();
             let next = self.tokens.mark();
-            let right = self.sum(0)?;
+            let right = self.side()?;
             let mut below = |low, high, strict| {
                 let constraint = at_most(low, high, strict).map_err(|e| self.error(mark, e))?;
-                into.extend([constraint]);
+                into.push(constraint);
                 Ok(())
             };
             match relation {
@@ -271,18 +306,38 @@ impl Affine {
     }
 }
 
+impl Side {
+    fn affine(&self) -> Cow<'_, Affine> {
+        match *self {
+            Side::Integer(n) => Cow::Owned(Affine { constant: n.into(), ..Affine::default() }),
+            Side::Clock(x) => {
+                Cow::Owned(Affine { terms: smallvec![(x, 1.into())], ..Affine::default() })
+            }
+            Side::Other(ref affine) => Cow::Borrowed(affine),
+        }
+    }
+}
+
 /// `low <= high`, or `<` when strict, as a bound on a clock or on a difference of two.
-fn at_most(low: &Affine, high: &Affine, strict: bool) -> Result<ClockConstraint, String> {
+#[inline]
+fn at_most(low: &Side, high: &Side, strict: bool) -> Result<ClockConstraint, String> {
+    let (plus, minus, bound) = match (low, high) {
+        (&Side::Clock(x), &Side::Integer(n)) => (Some(x), None, n),
+        (&Side::Integer(n), &Side::Clock(x)) => (None, Some(x), -n),
+        _ => return reduced(&low.affine(), &high.affine(), strict),
+    };
+    Ok(ClockConstraint { plus, minus, strict, bound: bound.into() })
+}
+
+fn reduced(low: &Affine, high: &Affine, strict: bool) -> Result<ClockConstraint, String> {
     let mut bound = &high.constant - &low.constant;
     let unit = |k: &Rational| k.to_i64() == Some(1);
     let (plus, minus) = match (&low.terms[..], &high.terms[..]) {
-        ([(x, k)], []) if unit(k) => (Some(*x), None),
-        ([], [(x, k)]) if unit(k) => (None, Some(*x)),
         // A clock minus itself must survive, for the game to read back equal.
         ([(x, k), (y, l)], []) if unit(k) && unit(&-l) => (Some(*x), Some(*y)),
         _ => {
             let (plus, minus, scale) = difference(low, high)?;
-            bound = bound / scale;
+            bound /= scale;
             (plus, minus)
         }
     };

@@ -53,7 +53,10 @@ pub(crate) struct Token<'a> {
 impl Token<'_> {
     #[inline]
     pub(crate) fn is(&self, keyword: &str) -> bool {
-        self.kind == Kind::Word && self.text.eq_ignore_ascii_case(keyword)
+        // Of the bytes that a word can have, setting this bit makes letters only of capitals.
+        self.text.len() == keyword.len()
+            && self.kind == Kind::Word
+            && self.text.bytes().zip(keyword.bytes()).all(|(byte, lower)| byte | 0x20 == lower)
     }
 }
 
@@ -78,20 +81,32 @@ impl<'a> Lexer<'a> {
     }
 
     /// Moves on, and returns the token that was current.
+    #[inline]
     pub(crate) fn advance(&mut self) -> Token<'a> {
+        let token = self.current;
+        self.read_token();
+        token
+    }
+
+    fn read_token(&mut self) {
         self.passed = self.position;
-        let bytes = self.line.as_bytes();
-        let mut start = self.position;
-        while bytes.get(start) == Some(&b' ') {
-            start += 1;
+        let mut rest = &self.line[self.position..];
+        rest = rest.strip_prefix(' ').unwrap_or(rest);
+        if rest.as_bytes().first().is_some_and(|byte| !byte.is_ascii_graphic()) {
+            rest = skip_blanks(rest);
         }
-        if bytes.get(start).is_some_and(|byte| !byte.is_ascii_graphic()) {
-            start = bytes.len() - self.line[start..].trim_start_matches(is_blank).len();
-        }
-        let rest = &self.line[start..];
         let (kind, length) = scan(rest);
-        self.position = start + length;
-        std::mem::replace(&mut self.current, Token { kind, text: &rest[..length] })
+        self.position = self.line.len() - rest.len() + length;
+        self.current = Token { kind, text: &rest[..length] };
+    }
+
+    /// Whether the next byte or two show that no arithmetic follows the current token.
+    #[inline]
+    pub(crate) fn stands_alone(&self) -> bool {
+        match &self.line.as_bytes()[self.position..] {
+            [] => true,
+            [b' ', next, ..] | [next, ..] => matches!(next, b'a'..=b'z' | b'<'..=b'>' | b','),
+        }
     }
 
     /// The token after the current one.
@@ -208,19 +223,39 @@ pub(crate) fn is_word(text: &str) -> bool {
     scan(text) == (Kind::Word, text.len())
 }
 
-fn word_length(text: &str) -> usize {
-    let plain = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'.';
-    let ascii = text.bytes().take_while(|&byte| plain(byte)).count();
-    if text.as_bytes().get(ascii).is_none_or(u8::is_ascii) {
-        return ascii;
+#[cold]
+fn skip_blanks(text: &str) -> &str {
+    text.trim_start_matches(is_blank)
+}
+
+/// The ASCII bytes that may continue a word.
+static IN_WORD: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0_u8);
+    while byte < 128 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'.';
+        byte += 1;
     }
+    table
+};
+
+#[inline(always)]
+fn word_length(text: &str) -> usize {
+    match text.bytes().position(|byte| !IN_WORD[usize::from(byte)]) {
+        None => text.len(),
+        Some(end) if text.as_bytes()[end].is_ascii() => end,
+        Some(_) => unicode_word_length(text),
+    }
+}
+
+#[cold]
+fn unicode_word_length(text: &str) -> usize {
     // `·` may continue an identifier in Unicode, but here it multiplies.
     let inside = |c: char| c == '.' || c.is_alphanumeric() || unicode_ident::is_xid_continue(c);
     text.find(|c| c == '·' || !inside(c)).unwrap_or(text.len())
 }
 
 /// The kind and the length in bytes of the token that starts `text`.
-#[inline]
+#[inline(always)]
 fn scan(text: &str) -> (Kind, usize) {
     match text.as_bytes() {
         [] => (Kind::End, 0),
@@ -235,14 +270,19 @@ fn scan(text: &str) -> (Kind, usize) {
         [b':', b'=', ..] => (Kind::Assign, 2),
         [b'|', b'|', ..] | [b'!', b'=', ..] => (Kind::Invalid(Flaw::Disjunction), 2),
         [b'/', b'/' | b'*', ..] => (Kind::Invalid(Flaw::Comment), 2),
-        [b'#', ..] => match text.find(['\u{2028}', '\u{2029}']) {
-            Some(_) => (Kind::Invalid(Flaw::LineSeparator), text.len()),
-            None => (Kind::End, 0),
-        },
+        [b'#', ..] => comment(text),
         _ => symbol(text),
     }
 }
 
+fn comment(text: &str) -> (Kind, usize) {
+    if !text.is_ascii() && text.contains(['\u{2028}', '\u{2029}']) {
+        return (Kind::Invalid(Flaw::LineSeparator), text.len());
+    }
+    (Kind::End, 0)
+}
+
+#[inline(never)]
 fn symbol(text: &str) -> (Kind, usize) {
     let Some(first) = text.chars().next() else { return (Kind::End, 0) };
     let length = first.len_utf8();
@@ -282,6 +322,10 @@ fn symbol(text: &str) -> (Kind, usize) {
 
 #[inline]
 fn number(text: &str) -> (Kind, usize) {
+    let whole = text.bytes().take_while(u8::is_ascii_digit).count();
+    if matches!(text.as_bytes().get(whole), None | Some(b' ')) {
+        return (Kind::Number, whole);
+    }
     let length = word_length(text);
     let digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
     let word = &text[..length];

@@ -2,19 +2,16 @@
 
 use wtg_model::{Edge, Game, Location, LocationKind, Player, Relation};
 
-use super::expression::Parser;
+use super::expression::{Parser, RESERVED};
 use super::lexer::{Kind, Lexer, Token};
 use crate::ParseError;
 use crate::assembly::{Assembly, lines};
-use crate::diagnostic::{clipped, suggestion};
+use crate::diagnostic::{clipped, nearest};
 
 const STATEMENTS: [&str; 6] = ["clock", "min", "max", "both", "target", "init"];
 const LOCATION_CLAUSES: [&str; 3] = ["rate", "while", "urgent"];
 const TARGET_CLAUSES: [&str; 1] = ["cost"];
 const EDGE_CLAUSES: [&str; 5] = ["when", "cost", "reset", "by", "as"];
-
-/// Words that mean something else where a clock may stand.
-const RESERVED: [&str; 3] = ["if", "inf", "true"];
 
 /// A statement whose reading waits until all names are declared.
 #[derive(Clone, Copy)]
@@ -103,8 +100,10 @@ fn declare_clocks<'a>(mut tokens: Lexer<'a>, into: &mut Assembly<'a>) -> Result<
 
 fn unknown_statement(tokens: &Lexer<'_>, first: Token<'_>) -> ParseError {
     let word = clipped(first.text);
-    let cause = match (suggestion(first.text, STATEMENTS, 1), tokens.current.kind) {
-        (Some(advice), Kind::Word | Kind::Quoted) => format!("unknown statement `{word}`{advice}"),
+    let cause = match (nearest(first.text, STATEMENTS, 1), tokens.current.kind) {
+        (Some(near), Kind::Word | Kind::Quoted) => {
+            format!("unknown statement `{word}`; did you mean `{near}`?")
+        }
         (_, Kind::Word | Kind::Quoted | Kind::Number | Kind::End) => format!(
             "unknown statement `{word}`; a line is an edge `a -> b` or starts with one of {}",
             listed(&STATEMENTS)
@@ -145,9 +144,9 @@ impl<'a> Parser<'a, '_> {
     /// An edge, and the `a -> b` that errors about it point to.
     fn edge(&mut self) -> Result<(Edge, &'a str), ParseError> {
         let mark = self.tokens.mark();
-        let source = self.names.location(&self.tokens.name("a name")?)?;
+        let source = self.names.end(&self.tokens.name("a name")?)?;
         self.tokens.advance();
-        let destination = self.names.location(&self.tokens.name("the name of a location")?)?;
+        let destination = self.names.end(&self.tokens.name("the name of a location")?)?;
         let place = self.tokens.since(mark);
         let mut edge = Edge::new(source, destination);
         let mut seen = 0;
@@ -218,12 +217,15 @@ impl<'a> Parser<'a, '_> {
         let token = self.tokens.current;
         let word = clipped(token.text);
         let misplaced = LOCATION_CLAUSES.iter().chain(&EDGE_CLAUSES).any(|clause| token.is(clause));
-        let advice = suggestion(token.text, clauses.iter().copied(), token.text.len() / 2);
-        let cause = match advice {
+        let cause = match nearest(token.text, clauses.iter().copied(), token.text.len() / 2) {
             _ if misplaced => format!("{what} has no `{word}`; it can have {}", listed(clauses)),
-            Some(advice) if token.kind == Kind::Word => format!("unknown clause `{word}`{advice}"),
+            Some(near) if token.kind == Kind::Word => {
+                format!("unknown clause `{word}`; did you mean `{near}`?")
+            }
             _ => {
-                return self.tokens.expected(&format!("{} or the end of the line", listed(clauses)));
+                return self
+                    .tokens
+                    .expected(&format!("{} or the end of the line", listed(clauses)));
             }
         };
         self.tokens.error(token.text, cause)
