@@ -97,6 +97,19 @@ impl Function {
         Ok(Function { dimension, body })
     }
 
+    /// The function that is defined wherever one of these is. They must agree where they overlap.
+    pub fn union(
+        dimension: usize,
+        functions: Vec<Function>,
+        budget: &Budget,
+    ) -> Result<Function, Exhausted> {
+        if dimension < 2 {
+            return Function::envelope(Extremum::Min, dimension, functions, budget);
+        }
+        let cells = functions.into_iter().flat_map(Function::into_cells).collect();
+        Ok(Function { dimension, body: Body::Cover(cover::tidy(cells, budget)?) })
+    }
+
     pub(crate) fn into_curve(self) -> Curve {
         match self.body {
             Body::Curve(curve) => curve,
@@ -299,10 +312,10 @@ impl Function {
         match (&mut self.body, &within.shape) {
             (Body::Curve(curve), Shape::Interval(span)) => curve.complete(span, value),
             (Body::Cover(cells), Shape::Cone(cone)) => {
-                let gaps = cone.clone().outside(cells.iter().map(|c| &c.cone), false, budget)?;
-                let formula = Formula::uniform(self.dimension, value);
-                let gaps = gaps.into_iter().map(|cone| Cell { cone, formula: formula.clone() });
-                cells.extend(cover::tidy(gaps.collect(), budget)?);
+                let filler =
+                    Cell { cone: cone.clone(), formula: Formula::uniform(self.dimension, value) };
+                let gaps = cover::outside(&[filler], cells, budget)?;
+                cells.extend(gaps);
             }
             _ => panic!("a function and a set of different dimensions"),
         }
@@ -319,11 +332,8 @@ impl Function {
 
     /// Whether both are defined at the same points, with the same values.
     pub fn is_equivalent(&self, other: &Function, budget: &Budget) -> Result<bool, Exhausted> {
-        let all = Polyhedron::orthant(self.dimension);
-        for elsewhere in [Extended::NegInf, Extended::PosInf] {
-            let a = self.clone().completed(&all, &elsewhere, budget)?;
-            let b = other.clone().completed(&all, &elsewhere, budget)?;
-            if a.exceeds(&b, budget)? || b.exceeds(&a, budget)? {
+        for (a, b) in [(self, other), (other, self)] {
+            if a.exceeds(b, budget)? || a.outside(b, budget)?.size() > 0 {
                 return Ok(false);
             }
         }
@@ -332,9 +342,33 @@ impl Function {
 
     /// This function, only where both are defined and it is strictly the lower.
     pub fn below(&self, other: &Function, budget: &Budget) -> Result<Function, Exhausted> {
+        self.winning(other, Extremum::Min, budget)
+    }
+
+    /// This function, only where both are defined and it is strictly the greater.
+    pub fn above(&self, other: &Function, budget: &Budget) -> Result<Function, Exhausted> {
+        self.winning(other, Extremum::Max, budget)
+    }
+
+    fn winning(
+        &self,
+        other: &Function,
+        extremum: Extremum,
+        budget: &Budget,
+    ) -> Result<Function, Exhausted> {
         Ok(self.with(match self.pair(other) {
-            Pair::Curves(a, b) => Body::Curve(a.below(b)),
-            Pair::Covers(a, b) => Body::Cover(cover::winning(a, b, Extremum::Min, budget)?),
+            Pair::Curves(a, b) => Body::Curve(a.winning(b, extremum)),
+            Pair::Covers(a, b) => Body::Cover(cover::winning(a, b, extremum, budget)?),
+        }))
+    }
+
+    /// This function, only where the other is undefined.
+    pub fn outside(&self, other: &Function, budget: &Budget) -> Result<Function, Exhausted> {
+        Ok(self.with(match self.pair(other) {
+            Pair::Curves(a, b) => Body::Curve(
+                a.zip(b, |a, b| b.level().map_or_else(|| a.clone(), |_| Line::Undefined)),
+            ),
+            Pair::Covers(a, b) => Body::Cover(cover::outside(a, b, budget)?),
         }))
     }
 

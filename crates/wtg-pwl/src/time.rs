@@ -5,6 +5,7 @@ use wtg_num::Rational;
 
 use crate::cover::{self, Candidate, Cell, Shadow};
 use crate::function::Body;
+use crate::interval::{Cut, Interval};
 use crate::polyhedron::Shape;
 use crate::{Affine, Extremum, Formula, Function, Piece, Polyhedron};
 
@@ -22,6 +23,19 @@ pub struct Stop {
 }
 
 impl Polyhedron {
+    /// The points to which some delay leads from this set.
+    #[must_use]
+    pub fn future(&self) -> Polyhedron {
+        match &self.shape {
+            Shape::Interval(Interval { start, .. }) => {
+                let shape = Shape::Interval(Interval { start: start.clone(), end: Cut::Infinity });
+                Polyhedron { dimension: self.dimension, shape }
+            }
+            Shape::Cone(cone) => (Polyhedron::orthant(self.dimension).meet(cover::future(cone)))
+                .expect("a set is part of its future"),
+        }
+    }
+
     /// The points of `within` from which some delay leads into this set, if there are any.
     #[must_use]
     pub fn past(&self, within: &Polyhedron) -> Option<Polyhedron> {

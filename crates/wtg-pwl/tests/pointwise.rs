@@ -124,13 +124,16 @@ fn binary_operations() {
         let ((p, f), (q, g)) = (random.function(), random.function());
         let max = Function::envelope(Max, random.dimension, vec![f.clone(), g.clone()], &free());
         let (below, minus) = (f.below(&g, &free()).unwrap(), f.minus(&g, &free()).unwrap());
-        let max = max.unwrap();
+        let (max, above) = (max.unwrap(), g.above(&f, &free()).unwrap());
+        let outside = f.outside(&g, &free()).unwrap();
         assert_eq!(g.exceeds(&f, &free()).unwrap(), below.size() > 0);
         assert!(below.size() == 0 || !f.is_equivalent(&g, &free()).unwrap());
         for point in [random.points(&max), random.points(&below)].concat() {
             let (a, b) = (p.at(&point), q.at(&point));
             assert_eq!(max.at(&point), a.clone().max(b.clone()));
             assert_eq!(below.at(&point), a.clone().filter(|a| b.as_ref().is_some_and(|b| a < b)));
+            assert_eq!(above.at(&point), below.at(&point).and(b.clone()));
+            assert_eq!(outside.at(&point), a.clone().filter(|_| b.is_none()));
             let difference = || Some((a.as_ref()?.finite()? - b.as_ref()?.finite()?).into());
             assert_eq!(minus.at(&point), difference());
         }

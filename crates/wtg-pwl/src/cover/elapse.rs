@@ -6,31 +6,42 @@
 use std::cmp::Ordering;
 
 use smallvec::SmallVec;
-use wtg_num::Rational;
+use wtg_num::{Int, Rational};
 
 use super::Cell;
 use crate::cone::{Cone, Halfspace};
+use crate::row::Row;
 use crate::{Affine, Extremum, Formula};
 
-/// Half-spaces for the points from which some delay leads into the set: Fourier-Motzkin
-/// elimination of the delay, less the pairs of walls that do not meet and so bound nothing.
+/// Half-spaces for the points from which some delay leads into the set.
 pub(crate) fn past(cone: &Cone) -> Vec<Halfspace> {
+    without_delay(cone, Row::slope)
+}
+
+/// Half-spaces for the points to which some delay leads from the set.
+pub(crate) fn future(cone: &Cone) -> Vec<Halfspace> {
+    without_delay(cone, |row| -row.slope())
+}
+
+/// Fourier-Motzkin elimination of the delay, less the pairs of walls that do not meet and so bound
+/// nothing.
+fn without_delay(cone: &Cone, slope: impl Fn(&Row) -> Int) -> Vec<Halfspace> {
     let walls = cone.halfspaces();
-    let slopes: SmallVec<[_; 16]> = walls.iter().map(|wall| wall.row.slope()).collect();
-    let mut past = Vec::with_capacity(2 * walls.len());
+    let slopes: SmallVec<[Int; 16]> = walls.iter().map(|wall| slope(&wall.row)).collect();
+    let mut kept = Vec::with_capacity(2 * walls.len());
     for (i, wall) in walls.iter().enumerate().filter(|&(i, _)| slopes[i].sign().is_le()) {
-        past.push(wall.clone());
+        kept.push(wall.clone());
         if slopes[i].is_zero() {
             continue;
         }
         for (j, entry) in walls.iter().enumerate() {
             if slopes[j].sign().is_gt() && cone.are_adjacent(i, j) {
                 let row = wall.row.combined(&slopes[j], &entry.row, &-&slopes[i]);
-                past.push(Halfspace { row, strict: wall.strict || entry.strict });
+                kept.push(Halfspace { row, strict: wall.strict || entry.strict });
             }
         }
     }
-    past
+    kept
 }
 
 /// What a cell offers to the points before it.

@@ -13,7 +13,7 @@ use std::cmp::Ordering;
 use wtg_budget::{Budget, Exhausted};
 
 pub(crate) use self::contest::contest;
-pub(crate) use self::elapse::{Shadow, past};
+pub(crate) use self::elapse::{Shadow, future, past};
 pub(crate) use self::envelope::{Candidate, envelope};
 pub(crate) use self::tidy::{disjoint, tidy};
 use crate::cone::{Cone, Extent, Halfspace};
@@ -124,6 +124,21 @@ pub(crate) fn winning(
     pairwise(left, right, budget, |a, b| {
         Some(Cell { cone: b.lost_to(a, extremum)?, formula: a.formula.clone() })
     })
+}
+
+/// The left function where the right one is undefined.
+pub(crate) fn outside(
+    left: &[Cell],
+    right: &[Cell],
+    budget: &Budget,
+) -> Result<Vec<Cell>, Exhausted> {
+    let mut cells = Vec::new();
+    for (index, Cell { cone, formula }) in left.iter().enumerate() {
+        pace(index, budget)?;
+        let parts = cone.clone().outside(right.iter().map(|cell| &cell.cone), false, budget)?;
+        cells.extend(parts.into_iter().map(|cone| Cell { cone, formula: formula.clone() }));
+    }
+    tidy(cells, budget)
 }
 
 /// Checks the budget now and then in a loop whose steps are short.

@@ -3,6 +3,9 @@
 mod elapse;
 mod line;
 
+use std::cmp::Ordering;
+use std::collections::VecDeque;
+
 use wtg_num::{Extended, Rational};
 
 pub(crate) use self::line::Line;
@@ -154,7 +157,7 @@ impl Curve {
 
     /// Merges in a balanced order, so that each segment takes part in few sweeps.
     pub(crate) fn envelope(extremum: Extremum, curves: impl Iterator<Item = Curve>) -> Curve {
-        let mut pending: std::collections::VecDeque<Curve> = curves.collect();
+        let mut pending: VecDeque<Curve> = curves.collect();
         loop {
             match (pending.pop_front(), pending.pop_front()) {
                 (Some(a), Some(b)) => pending.push_back(a.envelope_with(&b, extremum)),
@@ -170,19 +173,19 @@ impl Curve {
         })
     }
 
-    /// This curve where both are defined and it is strictly the lower.
-    pub(crate) fn below(&self, other: &Curve) -> Curve {
+    /// This curve where both are defined and it is strictly preferred.
+    pub(crate) fn winning(&self, other: &Curve, extremum: Extremum) -> Curve {
         let parts = self.overlay(other).filter_map(|(start, end, a, b)| {
             let whole = Interval { start: start.clone(), end: end.clone() };
             let part = match (a, b) {
                 (Line::Finite { slope: p, offset: q }, Line::Finite { slope: r, offset: s }) => {
-                    match p.cmp(r) {
-                        std::cmp::Ordering::Less => whole.floored((s - q) / (p - r), true),
-                        std::cmp::Ordering::Equal => (q < s).then_some(whole),
-                        std::cmp::Ordering::Greater => whole.capped((s - q) / (p - r), true),
+                    match extremum.orient(p.cmp(r)) {
+                        Ordering::Less => whole.floored((s - q) / (p - r), true),
+                        Ordering::Equal => extremum.orient(q.cmp(s)).is_lt().then_some(whole),
+                        Ordering::Greater => whole.capped((s - q) / (p - r), true),
                     }
                 }
-                _ => (a.level()? < b.level()?).then_some(whole),
+                _ => extremum.orient(a.level()?.cmp(&b.level()?)).is_lt().then_some(whole),
             };
             Some((part?, a.clone()))
         });

@@ -1,0 +1,169 @@
+//! What stays fixed while an iteration runs.
+
+use smallvec::SmallVec;
+use wtg_budget::{Budget, Exhausted};
+use wtg_model::{ClockId, Configuration, Game, Guard, LocationId};
+use wtg_num::Extended;
+use wtg_pwl::{Extremum, Formula, Function, Polyhedron};
+use wtg_regions::Zone;
+
+use crate::layout::Layout;
+use crate::reach::{Scale, reachable};
+use crate::{Keep, Operator, Plan, Progress};
+
+#[derive(Debug)]
+pub(crate) struct Arena {
+    pub(crate) operator: Operator,
+    pub(crate) layout: Layout,
+    pub(crate) start: Configuration,
+    pub(crate) keep: Keep,
+    pub(crate) progress: Progress,
+    scale: Scale,
+    /// By location, where its function is computed; `None` if everywhere.
+    zones: Option<Vec<SmallVec<[Zone; 1]>>>,
+}
+
+impl Arena {
+    pub(crate) fn new(plan: Plan, budget: &Budget) -> Result<Arena, Exhausted> {
+        let Plan { game, start, detail, keep, progress } = plan;
+        let (operator, layout) = (Operator::new(&game), Layout::new(&game));
+        let scale = Scale::new(&game, &start);
+        let search = |detail| reachable(&operator, &layout, &scale, (&start, detail), budget);
+        let zones = detail.map(search).transpose()?;
+        Ok(Arena { operator, layout, start, keep, progress, scale, zones })
+    }
+
+    #[inline]
+    pub(crate) fn game(&self) -> &Game {
+        self.operator.game()
+    }
+
+    pub(crate) fn is_everywhere(&self) -> bool {
+        self.zones.is_none()
+    }
+
+    fn polyhedron(&self, zone: &Zone) -> Option<Polyhedron> {
+        let place = |clock: Option<ClockId>| clock.map(ClockId::index);
+        let constraints = zone.constraints(&self.scale.unit);
+        Polyhedron::orthant(zone.clocks())
+            .bounded(constraints.map(|c| (place(c.plus), place(c.minus), c.strict, c.bound)))
+    }
+
+    /// Convex sets that cover the domain of a location's function, and reach beyond its invariant.
+    fn parts(&self, location: LocationId) -> impl Iterator<Item = Polyhedron> {
+        let all = self.is_everywhere().then(|| Polyhedron::orthant(self.dimension(location)));
+        let zones = self.zones.iter().flat_map(move |zones| &zones[location.index()]);
+        zones.filter_map(|zone| self.polyhedron(zone)).chain(all)
+    }
+
+    /// Convex sets whose union is the domain of a location's function.
+    pub(crate) fn domain(&self, location: LocationId) -> impl Iterator<Item = Polyhedron> {
+        let invariant = self.game().location(location).invariant().constraints();
+        self.parts(location)
+            .filter_map(move |part| self.operator.constrain(location, &part, invariant.to_vec()))
+    }
+
+    #[inline]
+    pub(crate) fn dimension(&self, location: LocationId) -> usize {
+        self.operator.clocks(location).len()
+    }
+
+    pub(crate) fn uniform(&self, location: LocationId, value: &Extended) -> Function {
+        let formula = Formula::uniform(self.dimension(location), value);
+        let pieces =
+            self.domain(location).map(|domain| wtg_pwl::Piece { domain, formula: formula.clone() });
+        Function::agreeing(self.dimension(location), pieces.collect())
+    }
+
+    /// The function on the location's domain, with `+inf` where it was undefined.
+    pub(crate) fn fitted(
+        &self,
+        location: LocationId,
+        function: &Function,
+        budget: &Budget,
+    ) -> Result<Function, Exhausted> {
+        let fit = |part| function.restricted(&part).completed(&part, &Extended::PosInf, budget);
+        let parts = self.domain(location).map(fit).collect::<Result<_, _>>()?;
+        Function::union(self.dimension(location), parts, budget)
+    }
+
+    /// Whether the function is defined on all of the location's domain.
+    pub(crate) fn is_covered(
+        &self,
+        location: LocationId,
+        function: &Function,
+        budget: &Budget,
+    ) -> Result<bool, Exhausted> {
+        Ok(self.uniform(location, &Extended::PosInf).outside(function, budget)?.size() == 0)
+    }
+
+    /// The values that the location's own clocks take in a guard over all clocks, if a zone can
+    /// hold it exactly.
+    pub(crate) fn project(&self, location: LocationId, guard: &Guard) -> Option<Polyhedron> {
+        let zone = guard
+            .constraints()
+            .iter()
+            .try_fold(Zone::universe(self.game().clocks().len()), |zone, c| {
+                zone.constrained(c.plus, c.minus, self.scale.bound(&c.bound, c.strict)?)
+            })?;
+        let own: Vec<_> = self.operator.clocks(location).iter().copied().map(Some).collect();
+        self.polyhedron(&zone.select(&own))
+    }
+
+    /// F on the location's domain, and no higher than `ceiling`.
+    pub(crate) fn update<'a>(
+        &self,
+        location: LocationId,
+        value_of: impl Fn(LocationId) -> Option<&'a Function>,
+        ceiling: Option<&Function>,
+        budget: &Budget,
+    ) -> Result<Function, Exhausted> {
+        let after = |edge| value_of(self.game().edge(edge).destination());
+        let apply = |part| self.operator.apply(location, &part, after, budget);
+        let mut parts: SmallVec<[Function; 1]> =
+            self.parts(location).map(apply).collect::<Result<_, _>>()?;
+        let dimension = self.dimension(location);
+        let mut value = match parts.len() {
+            1 => parts.remove(0),
+            _ => Function::union(dimension, parts.into_vec(), budget)?,
+        };
+        if let Some(ceiling) = ceiling {
+            value =
+                Function::envelope(Extremum::Min, dimension, vec![value, ceiling.clone()], budget)?;
+        }
+        self.progress.count_update(value.size());
+        Ok(value)
+    }
+
+    /// The positions that the edges of a position lead to.
+    pub(crate) fn successors(&self, position: usize) -> impl Iterator<Item = usize> {
+        let edges = self.game().outgoing(self.layout.locations[position]).iter();
+        edges.map(|&edge| self.layout.position(self.game().edge(edge).destination()))
+    }
+
+    /// The positions that have an edge to a position.
+    pub(crate) fn predecessors(&self, position: usize) -> impl Iterator<Item = usize> {
+        let edges = self.game().incoming(self.layout.locations[position]).iter();
+        edges.map(|&edge| self.layout.position(self.game().edge(edge).source()))
+    }
+
+    /// Whether a move from this location can have a negative weight.
+    pub(crate) fn can_gain(&self, location: LocationId) -> bool {
+        let (game, here) = (self.game(), self.game().location(location));
+        (here.rate().sign().is_lt() && !here.is_urgent())
+            || game.outgoing(location).iter().any(|&edge| game.edge(edge).cost().sign().is_lt())
+    }
+
+    /// A constant `L <= F(L)`: the least final weight if no move gains anything, else `-inf`.
+    pub(crate) fn floor(&self, budget: &Budget) -> Result<Extended, Exhausted> {
+        if self.game().location_ids().any(|location| self.can_gain(location)) {
+            return Ok(Extended::NegInf);
+        }
+        let is_target = |&l: &LocationId| self.game().location(l).final_weight().is_some();
+        self.game().location_ids().filter(is_target).try_fold(Extended::PosInf, |floor, target| {
+            let all = Polyhedron::orthant(self.dimension(target));
+            let weight = self.operator.apply(target, &all, |_| None, budget)?;
+            Ok(weight.extreme(Extremum::Min).into_iter().fold(floor, Ord::min))
+        })
+    }
+}

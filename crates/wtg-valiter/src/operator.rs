@@ -1,0 +1,202 @@
+//! The one-step operator F.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+use wtg_budget::{Budget, Exhausted};
+use wtg_model::{ClockConstraint, ClockId, EdgeId, Game, LocationId, LocationKind, Player};
+use wtg_num::Extended;
+use wtg_pwl::{Extremum, Formula, Function, Level, Polyhedron, Source};
+
+use crate::liveness::{Clocks, is_trivial, live_clocks};
+
+/// The paper's operator F: the value of a location, given the values after one move.
+///
+/// The functions and sets of a location range over its [`clocks`](Operator::clocks), in that order.
+#[derive(Clone, Debug)]
+pub struct Operator {
+    game: Game,
+    /// One entry for each location, or a single one for them all.
+    clocks: Arc<[Clocks]>,
+}
+
+impl Operator {
+    /// The operator in which a location has only the clocks that it can read before a reset.
+    pub fn new(game: &Game) -> Operator {
+        Operator { game: game.clone(), clocks: live_clocks(game).into() }
+    }
+
+    /// The operator in which every location has every clock.
+    pub fn over_all_clocks(game: &Game) -> Operator {
+        let all: Clocks = (0..game.clocks().len()).map(ClockId::new).collect();
+        Operator { game: game.clone(), clocks: Arc::new([all]) }
+    }
+
+    /// The game.
+    #[inline]
+    pub fn game(&self) -> &Game {
+        &self.game
+    }
+
+    /// The clocks of a location, in increasing order.
+    #[inline]
+    pub fn clocks(&self, location: LocationId) -> &[ClockId] {
+        self.clocks.get(location.index()).unwrap_or(&self.clocks[0])
+    }
+
+    #[inline]
+    pub(crate) fn place(&self, location: LocationId, clock: ClockId) -> usize {
+        let place = self.clocks(location).iter().position(|&live| live == clock);
+        place.expect("a constraint reads only clocks of its location")
+    }
+
+    /// The part of a location's set that satisfies the constraints, unless it is empty.
+    ///
+    /// # Panics
+    /// If a constraint depends on a clock that the location does not have.
+    pub fn constrain(
+        &self,
+        location: LocationId,
+        set: &Polyhedron,
+        constraints: impl IntoIterator<Item = ClockConstraint>,
+    ) -> Option<Polyhedron> {
+        let place = |clock: Option<ClockId>| clock.map(|clock| self.place(location, clock));
+        let mut impossible = false;
+        let constraints = constraints.into_iter().filter(|constraint| {
+            let never = is_trivial(&constraint.negated());
+            impossible |= never;
+            !never && !is_trivial(constraint)
+        });
+        let set =
+            set.bounded(constraints.map(|c| (place(c.plus), place(c.minus), c.strict, c.bound)));
+        set.filter(|_| !impossible)
+    }
+
+    /// The valuations that satisfy a location's invariant, if there are any.
+    pub fn invariant(&self, location: LocationId) -> Option<Polyhedron> {
+        let constraints = self.game.location(location).invariant().constraints().iter().cloned();
+        self.constrain(location, &Polyhedron::orthant(self.clocks(location).len()), constraints)
+    }
+
+    /// The cost of taking an edge at once, on the part of `within` where it is enabled, if `after`
+    /// is the function of its destination.
+    pub fn edge_cost(&self, edge: EdgeId, after: &Function, within: &Polyhedron) -> Function {
+        let source = self.game.edge(edge).source();
+        match self.constrain(source, within, self.game.enabling(edge)) {
+            Some(enabled) => self.pull_back(edge, after, &enabled),
+            None => Function::undefined(within.dimension()),
+        }
+    }
+
+    fn pull_back(&self, edge: EdgeId, after: &Function, enabled: &Polyhedron) -> Function {
+        let edge = self.game.edge(edge);
+        let source = |&clock: &ClockId| match edge.reset_of(clock) {
+            Some(value) => Source::Constant(value.clone()),
+            None => Source::Clock(self.place(edge.source(), clock)),
+        };
+        let sources: SmallVec<[Source; 6]> =
+            self.clocks(edge.destination()).iter().map(source).collect();
+        after.pull_back(&sources, edge.cost(), enabled)
+    }
+
+    /// F at one location, on the part of `within` that satisfies the invariant.
+    ///
+    /// `after` gives the function of each edge's destination, or `None` for `+inf`. A function must
+    /// be defined wherever a move from `within` can lead.
+    pub fn apply<'a>(
+        &self,
+        location: LocationId,
+        within: &Polyhedron,
+        after: impl Fn(EdgeId) -> Option<&'a Function>,
+        budget: &Budget,
+    ) -> Result<Function, Exhausted> {
+        let here = self.game.location(location);
+        let invariant = || here.invariant().constraints().iter().cloned();
+        let Some(within) = self.constrain(location, within, invariant()) else {
+            return Ok(Function::undefined(within.dimension()));
+        };
+        if let Some(weight) = here.final_weight() {
+            return self.weight_on(location, weight, &within, budget);
+        }
+        let future = if here.is_urgent() {
+            None
+        } else {
+            self.constrain(location, &within.future(), invariant())
+        };
+        let options = self.options(location, future.as_ref().unwrap_or(&within), after, budget)?;
+        let Options { min, max, enabled, is_finite } = options;
+        let (rate, dimension) = (here.rate(), within.dimension());
+        let best = |extremum, options| match future {
+            Some(_) => Function::elapse(extremum, options, rate, &within, budget),
+            None => Function::envelope(extremum, dimension, options, budget),
+        };
+        let value = match here.kind() {
+            LocationKind::Max => best(Extremum::Max, max)?,
+            _ if max.is_empty() || min.is_empty() => best(Extremum::Min, min)?,
+            _ if future.is_some() => Function::contest(min, max, rate, &within, budget)?,
+            _ => {
+                let proposal =
+                    best(Extremum::Min, min)?.completed(&within, &Extended::PosInf, budget)?;
+                return best(Extremum::Max, max.into_iter().chain([proposal]).collect());
+            }
+        };
+        // The guards are far fewer than the pieces, so ask them first whether a play can be stuck.
+        if is_finite && dimension > 1 {
+            let before =
+                |set: Polyhedron| if future.is_some() { set.past(&within) } else { Some(set) };
+            let movable: Vec<Polyhedron> = enabled.into_iter().filter_map(before).collect();
+            if within.is_covered_by(&movable, budget)? {
+                return Ok(value);
+            }
+        }
+        value.completed(&within, &Extended::PosInf, budget)
+    }
+
+    fn options<'a>(
+        &self,
+        location: LocationId,
+        span: &Polyhedron,
+        after: impl Fn(EdgeId) -> Option<&'a Function>,
+        budget: &Budget,
+    ) -> Result<Options, Exhausted> {
+        let is_max = self.game.location(location).kind() == LocationKind::Max;
+        let mut options =
+            Options { min: Vec::new(), max: Vec::new(), enabled: Vec::new(), is_finite: true };
+        for (count, &edge) in self.game.outgoing(location).iter().enumerate() {
+            if count % 16 == 15 {
+                budget.check()?;
+            }
+            let (after, player) = (after(edge), self.game.edge(edge).player());
+            if after.is_none() && player == Player::Min {
+                continue;
+            }
+            let Some(enabled) = self.constrain(location, span, self.game.enabling(edge)) else {
+                continue;
+            };
+            let cost = match after {
+                Some(after) => self.pull_back(edge, after, &enabled),
+                None => Function::on(&enabled, Formula::PosInf),
+            };
+            options.is_finite &= is_max || !cost.takes(Level::PosInf);
+            match player {
+                // For Min a move to `+inf` is as good as none, and costs nothing to leave out.
+                Player::Min => options.min.push(cost.replacing(Level::PosInf, None)),
+                Player::Max => options.max.push(cost),
+            }
+            if span.dimension() > 1 && (is_max || player == Player::Min) {
+                options.enabled.push(enabled);
+            }
+        }
+        Ok(options)
+    }
+}
+
+/// The cost of taking each edge at once.
+struct Options {
+    min: Vec<Function>,
+    max: Vec<Function>,
+    /// Where the player who has to move can do so.
+    enabled: Vec<Polyhedron>,
+    /// Whether the best option is defined wherever one of `enabled` can be reached.
+    is_finite: bool,
+}
