@@ -18,6 +18,16 @@ impl Bounds {
         (lower <= upper).then_some(Bounds { lower, upper })
     }
 
+    /// The bounds of a value that is known.
+    pub fn exactly(value: Extended) -> Bounds {
+        Bounds { lower: value.clone(), upper: value }
+    }
+
+    /// An upper bound alone.
+    pub fn at_most(upper: Extended) -> Bounds {
+        Bounds { lower: Extended::NegInf, upper }
+    }
+
     /// The value is at least this.
     pub fn lower(&self) -> &Extended {
         &self.lower

@@ -44,6 +44,11 @@ impl Operator {
         self.clocks.get(location.index()).unwrap_or(&self.clocks[0])
     }
 
+    /// The names of the [clocks](Operator::clocks) of a location.
+    pub fn clock_names(&self, location: LocationId) -> Vec<&str> {
+        self.clocks(location).iter().map(|clock| &*self.game.clocks()[clock.index()]).collect()
+    }
+
     #[inline]
     pub(crate) fn place(&self, location: LocationId, clock: ClockId) -> usize {
         let place = self.clocks(location).iter().position(|&live| live == clock);

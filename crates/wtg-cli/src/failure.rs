@@ -1,0 +1,67 @@
+//! How a command ends, and with which exit code.
+
+use std::process::ExitCode;
+
+use wtg::{Exhausted, SolveError, Status};
+
+use crate::output::note;
+
+/// A command that ran to its end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Outcome {
+    Answered,
+    Incomplete,
+}
+
+impl Outcome {
+    pub(crate) fn exit_code(self) -> ExitCode {
+        match self {
+            Outcome::Answered => ExitCode::SUCCESS,
+            Outcome::Incomplete => ExitCode::from(3),
+        }
+    }
+}
+
+impl From<Status> for Outcome {
+    fn from(status: Status) -> Outcome {
+        if status == Status::Incomplete { Outcome::Incomplete } else { Outcome::Answered }
+    }
+}
+
+/// A command that has no result to print.
+#[derive(Debug)]
+pub(crate) enum Failure {
+    /// Bad input or usage.
+    Input(String),
+    /// A budget ended first.
+    Incomplete(String),
+    /// Anything else.
+    System(String),
+    /// The reader of standard output has left, which is no error.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub(crate) fn report(self) -> ExitCode {
+        let (heading, message, code) = match self {
+            Failure::Input(message) => ("error", message, 2),
+            Failure::Incomplete(message) => ("incomplete", message, 3),
+            Failure::System(message) => ("error", message, 1),
+            Failure::ClosedPipe => return ExitCode::SUCCESS,
+        };
+        note(format_args!("{heading}: {message}"));
+        ExitCode::from(code)
+    }
+}
+
+impl From<Exhausted> for Failure {
+    fn from(reason: Exhausted) -> Failure {
+        Failure::Incomplete(reason.to_string())
+    }
+}
+
+impl From<SolveError> for Failure {
+    fn from(error: SolveError) -> Failure {
+        Failure::Input(error.to_string())
+    }
+}

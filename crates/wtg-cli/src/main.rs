@@ -1,0 +1,74 @@
+//! The `wtg` command.
+
+mod convert;
+mod example;
+mod failure;
+mod input;
+mod json;
+mod memory;
+mod output;
+mod question;
+mod resources;
+mod solve;
+mod text;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::failure::{Failure, Outcome};
+use crate::resources::Resources;
+
+const EXAMPLES: &str = "\
+Examples:
+  wtg example two-routes > game.wtg      start from a bundled game
+  wtg solve game.wtg                     its value
+  wtg strategy game.wtg                  a controller that achieves it
+  wtg solve model.xml --query 'control: A<> P.goal' --minimize time
+
+Exit codes: 0 an answer within epsilon, 3 incomplete, 2 bad input or usage, 1 anything else.";
+
+/// Solves weighted timed games: exact values or proven bounds, and controllers.
+#[derive(Parser)]
+#[command(name = "wtg", version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    resources: resources::Arguments,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// The value of a game, exact or between two proven bounds
+    Solve(solve::Arguments),
+    /// Write a game in another format
+    Convert(convert::Arguments),
+    /// Print a bundled game to start from, or list them
+    Example(example::Arguments),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+fn run(arguments: Arguments) -> Result<Outcome, Failure> {
+    let resources = Resources::new(&arguments.resources)?;
+    match arguments.command {
+        Command::Solve(arguments) => solve::run(&arguments, &resources),
+        Command::Convert(arguments) => convert::run(&arguments, &resources),
+        Command::Example(arguments) => example::run(&arguments),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "wtg", &mut script);
+            output::emit(None, &script).map(|()| Outcome::Answered)
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    // A panic is a bug in wtg. It has printed its message, and falls under "anything else".
+    match std::panic::catch_unwind(|| run(Arguments::parse())) {
+        Ok(Ok(outcome)) => outcome.exit_code(),
+        Ok(Err(failure)) => failure.report(),
+        Err(_) => ExitCode::FAILURE,
+    }
+}

@@ -1,0 +1,93 @@
+//! Numbers, configurations and answers as people read them.
+
+use wtg::{Extended, Rational, Solution, Status};
+use wtg_model::{Configuration, Game};
+
+/// The number rounded to three decimals, or to three digits if it is small.
+fn decimal(number: &Rational) -> String {
+    let (size, ten) = (number.abs(), Rational::from(10));
+    let (mut places, mut scaled) = (3, &size * Rational::from(1000));
+    while size < Rational::new(1, 10) && scaled < Rational::from(100) && !size.is_zero() {
+        (places, scaled) = (places + 1, scaled * &ten);
+    }
+    let digits = (scaled + Rational::new(1, 2)).floor().to_string();
+    let sign = if number.sign().is_lt() { "-" } else { "" };
+    if places > 9 {
+        return format!("{sign}{}.{}e-{}", &digits[..1], &digits[1..], places + 1 - digits.len());
+    }
+    let digits = format!("{digits:0>0$}", places + 1);
+    let (whole, fraction) = digits.split_at(digits.len() - places);
+    let fraction = fraction.trim_end_matches('0');
+    format!("{sign}{whole}{}{fraction}", if fraction.is_empty() { "" } else { "." })
+}
+
+/// A short form that need not be exact.
+pub(crate) fn brief(value: &Extended) -> String {
+    value.finite().map_or_else(|| value.to_string(), decimal)
+}
+
+/// As in `43/3 (about 14.333)`.
+pub(crate) fn number(value: &Extended) -> String {
+    match value.finite() {
+        Some(q) if !q.is_integer() => format!("{q} (about {})", decimal(q)),
+        _ => value.to_string(),
+    }
+}
+
+/// As in `x = 0, y = 1/2`.
+pub(crate) fn valuation(game: &Game, configuration: &Configuration) -> String {
+    let clocks = game.clocks().iter().zip(&configuration.valuation);
+    clocks.map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
+}
+
+/// As in `l0 at x = 0, y = 1/2`.
+pub(crate) fn configuration(game: &Game, configuration: &Configuration) -> String {
+    let name = game.location(configuration.location).name();
+    match game.clocks() {
+        [] => name.to_owned(),
+        _ => format!("{name} at {}", valuation(game, configuration)),
+    }
+}
+
+/// As in `value of l0 at x = 0, y = 0: 43/3 (about 14.333), exact`.
+pub(crate) fn answer(solution: &Solution) -> String {
+    let bounds = solution.bounds();
+    let value = match bounds.exact() {
+        Some(value) => number(value),
+        None => format!("between {} and {}", number(bounds.lower()), number(bounds.upper())),
+    };
+    let subject = configuration(solution.game(), solution.start());
+    let horizon =
+        solution.horizon().map(|moves| format!(" at horizon {moves}")).unwrap_or_default();
+    let status = match solution.status() {
+        status if status != Status::Exact && bounds.exact().is_some() => {
+            format!("exact; the functions are {status}")
+        }
+        status => status.to_string(),
+    };
+    let reason = solution.stop_reason().map(|reason| format!(" ({reason})")).unwrap_or_default();
+    format!("value of {subject}{horizon}: {value}, {status}{reason}")
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn decimals_are_rounded_exactly() {
+        let cases = [
+            ("43/3", "14.333"),
+            ("-13/2", "-6.5"),
+            ("2/3", "0.667"),
+            ("1/3000", "0.000333"),
+            ("99999/100000", "1"),
+            ("0", "0"),
+            ("-1/30000000000000", "-3.33e-14"),
+            (
+                "20000000000000000000000000000000000000001/2",
+                "10000000000000000000000000000000000000000.5",
+            ),
+        ];
+        for (number, text) in cases {
+            assert_eq!(super::decimal(&number.parse().unwrap()), text);
+        }
+    }
+}

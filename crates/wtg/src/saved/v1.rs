@@ -1,0 +1,237 @@
+//! The body of format version 1: the records below, through serde and bincode's standard
+//! configuration. No other module knows of bincode.
+//!
+//! The records share no type with the solver, which is thereby free to change.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use wtg_model::{Configuration, LocationId};
+use wtg_num::{Extended, Rational};
+use wtg_pwl::{Affine, Comparison, Constraint, Formula, Function, Piece, Polyhedron};
+use wtg_valiter::{Bounds, Operator, Values, Version};
+
+use crate::solution::Functions;
+use crate::{Solution, Statistics, Status};
+
+/// Text is borrowed from the input, so that a false length cannot make the decoder allocate.
+#[derive(Serialize, Deserialize)]
+struct Body<'a> {
+    /// In the `.wtg` format.
+    #[serde(borrow)]
+    game: Cow<'a, str>,
+    start: (u32, Vec<Number<'a>>),
+    horizon: Option<u64>,
+    /// 0 for exact, 1 for approximate, 2 for incomplete.
+    status: u8,
+    bounds: [Number<'a>; 2],
+    trace: Vec<[Number<'a>; 2]>,
+    are_total: bool,
+    has_history: bool,
+    /// One for each location, or none if no functions were kept.
+    locations: Vec<Place<'a>>,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Number<'a> {
+    Small(i64, i64),
+    /// Any other rational, or an infinity, as it prints.
+    Text(#[serde(borrow)] Cow<'a, str>),
+}
+
+#[derive(Serialize, Deserialize)]
+struct Place<'a> {
+    /// The clocks that the functions range over.
+    clocks: Vec<u32>,
+    /// The other fields are indices into this.
+    #[serde(borrow)]
+    functions: Vec<Vec<Part<'a>>>,
+    lower: Option<u32>,
+    upper: Option<u32>,
+    history: Vec<(u64, u32)>,
+}
+
+/// A piece. A form is its constant and then its coefficients; an infinity is a constant alone.
+#[derive(Serialize, Deserialize)]
+struct Part<'a> {
+    /// Each says `form < 0`, `form <= 0` or `form == 0`, by 0, 1 or 2.
+    #[serde(borrow)]
+    constraints: Vec<(u8, Vec<Number<'a>>)>,
+    formula: Vec<Number<'a>>,
+}
+
+const STATUSES: [Status; 3] = [Status::Exact, Status::Approximate, Status::Incomplete];
+const COMPARISONS: [Comparison; 3] = [Comparison::Less, Comparison::AtMost, Comparison::Equal];
+
+fn code_of<T: PartialEq>(codes: [T; 3], value: T) -> u8 {
+    codes.iter().take_while(|code| **code != value).count() as u8
+}
+
+impl Number<'_> {
+    fn new(value: impl Into<Extended>) -> Self {
+        let value = value.into();
+        let small =
+            |q: &Rational| Some(Number::Small(q.numerator().to_i64()?, q.denominator().to_i64()?));
+        value.finite().and_then(small).unwrap_or_else(|| Number::Text(value.to_string().into()))
+    }
+
+    fn extended(&self) -> Option<Extended> {
+        match self {
+            Number::Small(n, d) => (*d > 0).then(|| Rational::new(*n, *d).into()),
+            Number::Text(text) => text.parse().ok(),
+        }
+    }
+
+    fn rational(&self) -> Option<Rational> {
+        self.extended()?.finite().cloned()
+    }
+}
+
+impl Part<'_> {
+    fn new(piece: &Piece) -> Self {
+        fn form<'a>(constant: Rational, terms: impl Iterator<Item = Rational>) -> Vec<Number<'a>> {
+            std::iter::once(constant).chain(terms).map(Number::new).collect()
+        }
+        let constraint = |c: &Constraint| {
+            (code_of(COMPARISONS, c.comparison()), form(-c.bound(), c.coefficients()))
+        };
+        Part {
+            constraints: piece.domain.constraints().iter().map(constraint).collect(),
+            formula: match &piece.formula {
+                Formula::Affine(affine) => form(affine.constant(), affine.coefficients()),
+                infinite => vec![Number::new(infinite.at(&[]))],
+            },
+        }
+    }
+
+    fn piece(&self, dimension: usize) -> Option<Piece> {
+        let affine = |form: &[Number<'_>]| {
+            let (constant, terms) = form.split_first().filter(|_| form.len() == dimension + 1)?;
+            let terms: Vec<Rational> = terms.iter().map(Number::rational).collect::<Option<_>>()?;
+            Some(Affine::new(terms, constant.rational()?))
+        };
+        let constraints = self.constraints.iter().map(|(code, form)| {
+            Some(Constraint::new(&affine(form)?, *COMPARISONS.get(usize::from(*code))?))
+        });
+        let domain = Polyhedron::new(dimension, constraints.collect::<Option<Vec<_>>>()?)?;
+        let formula = match &self.formula[..] {
+            [constant] => Formula::uniform(dimension, &constant.extended()?),
+            form => affine(form)?.into(),
+        };
+        Some(Piece { domain, formula })
+    }
+}
+
+fn clocks_of(operator: &Operator, location: LocationId) -> Vec<u32> {
+    operator.clocks(location).iter().map(|clock| clock.index() as u32).collect()
+}
+
+impl Place<'_> {
+    fn new(all: &Functions, location: LocationId) -> Self {
+        let (mut functions, mut indices) = (Vec::new(), FxHashMap::default());
+        let mut index = |function: &Arc<Function>| {
+            *indices.entry(Arc::as_ptr(function)).or_insert_with(|| {
+                functions.push(function.overlapping_pieces().iter().map(Part::new).collect());
+                functions.len() as u32 - 1
+            })
+        };
+        let versions = all.history.iter().flat_map(|history| &history[location.index()]);
+        Place {
+            clocks: clocks_of(all.upper.operator(), location),
+            lower: all.lower.compact(location).map(&mut index),
+            upper: all.upper.compact(location).map(&mut index),
+            history: versions.map(|version| (version.number, index(&version.function))).collect(),
+            functions,
+        }
+    }
+
+    /// The lower and the upper function, and the history.
+    fn read(&self) -> Option<([Option<Arc<Function>>; 2], Vec<Version>)> {
+        let dimension = self.clocks.len();
+        let function = |parts: &Vec<Part<'_>>| {
+            let pieces = parts.iter().map(|part| part.piece(dimension)).collect::<Option<_>>()?;
+            Some(Arc::new(Function::agreeing(dimension, pieces)))
+        };
+        let functions: Vec<_> = self.functions.iter().map(function).collect::<Option<_>>()?;
+        let get = |index: u32| functions.get(index as usize).cloned();
+        let bound = |index: Option<u32>| index.map_or(Some(None), |index| get(index).map(Some));
+        let version =
+            |&(number, index): &(u64, u32)| Some(Version { number, function: get(index)? });
+        let history = self.history.iter().map(version).collect::<Option<_>>()?;
+        Some(([bound(self.lower)?, bound(self.upper)?], history))
+    }
+}
+
+pub(super) fn encode(solution: &Solution) -> Result<Vec<u8>, String> {
+    let Solution { game, start, functions, .. } = solution;
+    let text = wtg_formats::to_wtg(game);
+    wtg_formats::read_wtg(&text).map_err(|error| error.cause().to_owned())?;
+    let bounds = |bounds: &Bounds| [bounds.lower(), bounds.upper()].map(|b| Number::new(b.clone()));
+    let places = functions.iter().flat_map(|all| game.location_ids().map(|l| Place::new(all, l)));
+    let body = Body {
+        game: text.into(),
+        start: (
+            start.location.index() as u32,
+            start.valuation.iter().cloned().map(Number::new).collect(),
+        ),
+        horizon: solution.horizon,
+        status: code_of(STATUSES, solution.status),
+        bounds: bounds(&solution.bounds),
+        trace: solution.trace.iter().map(bounds).collect(),
+        are_total: solution.is_total(),
+        has_history: functions.as_ref().is_some_and(|all| all.history.is_some()),
+        locations: places.collect(),
+    };
+    bincode::serde::encode_to_vec(body, bincode::config::standard()).map_err(|e| e.to_string())
+}
+
+pub(super) fn decode(bytes: &[u8]) -> Result<Solution, &'static str> {
+    let (body, _): (Body<'_>, _) =
+        bincode::serde::borrow_decode_from_slice(bytes, bincode::config::standard())
+            .or(Err("its records cannot be decoded"))?;
+    let game = wtg_formats::read_wtg(&body.game).or(Err("its game cannot be read"))?;
+    let (location, valuation) = &body.start;
+    let clock_value = |number: &Number<'_>| number.rational().filter(|q| q.sign().is_ge());
+    let valuation = (valuation.iter().map(clock_value).collect::<Option<Vec<_>>>())
+        .filter(|v| v.len() == game.clocks().len() && (*location as usize) < game.locations().len())
+        .ok_or("its start is not in its game")?;
+    let bounds = |[lower, upper]: &[Number<'_>; 2]| {
+        lower
+            .extended()
+            .zip(upper.extended())
+            .and_then(|(l, u)| Bounds::new(l, u))
+            .ok_or("its bounds are not valid")
+    };
+    let functions = match body.locations.is_empty() {
+        true => None,
+        false => Some(
+            functions(&body, &Operator::new(&game)).ok_or("its functions do not fit its game")?,
+        ),
+    };
+    Ok(Solution {
+        start: Configuration { location: LocationId::new(*location as usize), valuation },
+        horizon: body.horizon,
+        status: *STATUSES.get(usize::from(body.status)).ok_or("its status is unknown")?,
+        stop_reason: None,
+        bounds: bounds(&body.bounds)?,
+        trace: body.trace.iter().map(bounds).collect::<Result<_, _>>()?,
+        functions,
+        statistics: Statistics::default(),
+        game,
+    })
+}
+
+fn functions(body: &Body<'_>, operator: &Operator) -> Option<Functions> {
+    let clocks = operator.game().location_ids().map(|location| clocks_of(operator, location));
+    if !clocks.eq(body.locations.iter().map(|place| place.clocks.clone())) {
+        return None;
+    }
+    let (bounds, history): (Vec<_>, Vec<_>) =
+        body.locations.iter().map(Place::read).collect::<Option<_>>()?;
+    let [lower, upper] =
+        [0, 1].map(|side| Values::new(operator, |l| bounds[l.index()][side].clone()));
+    let history = body.has_history.then(|| Arc::new(history));
+    Some(Functions { lower, upper, are_total: body.are_total, history })
+}
