@@ -1,0 +1,9 @@
+//! What can be known of a network and a question before any state is explored.
+
+mod liveness;
+mod relevance;
+mod signs;
+
+pub(crate) use liveness::Liveness;
+pub(crate) use relevance::Relevance;
+pub(crate) use signs::weights_are_never_negative;

@@ -1,0 +1,154 @@
+//! Which variables can change the answer. Updates of the others are dropped, and what is not
+//! supported is refused only where it matters.
+
+use fixedbitset::FixedBitSet;
+
+use crate::compile::CORA_COST;
+use crate::error::{Error, ErrorKind, Result, Span};
+use crate::limits;
+use crate::network::{Code, Effects, Formula, Label, Network, Question, Role, Scalar};
+
+/// The variables by which Cora guides its search.
+const HEURISTICS: [&str; 2] = ["remaining", "heur"];
+
+/// Lists of slots, each in increasing order.
+pub(crate) struct Relevance {
+    /// The clocks that a condition reads. They are the clocks of the zones.
+    pub(crate) clocks: Vec<usize>,
+    /// The integers that an update can change, and that last from one state to the next.
+    pub(crate) variables: Vec<usize>,
+    /// The `meta` integers that an update can change.
+    pub(crate) temporaries: Vec<usize>,
+}
+
+impl Relevance {
+    /// Also removes from the network the updates that cannot matter.
+    pub(crate) fn of(network: &mut Network, question: &Question) -> Result<Relevance> {
+        let mut matters = Readers::new(network, question).check_all()?;
+        let layout = &network.program.layout;
+        let is_clock = |&slot: &usize| layout.scalars[slot] == Scalar::Clock;
+        let clocks: Vec<usize> = matters.ones().filter(is_clock).collect();
+        if clocks.len() > limits::CLOCKS {
+            let message =
+                format!("the model and the query read more than {} clocks", limits::CLOCKS);
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
+        matters.extend(question.measure.slot());
+        if let Some(preset) = network.preset_clocks.iter().find(|clock| matters[clock.content]) {
+            let name = layout.name(preset.content);
+            return Err(preset.span.unsupported(format!("clock `{name}` must start at 0")));
+        }
+        let is_integer = |&slot: &usize| layout.scalars[slot].range().is_some();
+        matters.extend((0..layout.len()).filter(is_integer).filter(|&slot| {
+            layout.roles[slot] == Role::State && !HEURISTICS.contains(&layout.variable_name(slot))
+        }));
+
+        let functions = &network.program.functions;
+        let effects = |update: &Code| {
+            let mut effects = Effects::of(update, functions);
+            effects.writes.retain(|write| layout.roles[write.start] != Role::Local);
+            effects
+        };
+        // An update that writes nothing is kept for the errors that it may raise.
+        let is_needed = |effects: &Effects, matters: &FixedBitSet| {
+            effects.writes.is_empty()
+                || effects.writes.iter().any(|w| matters.contains_any_in_range(w.clone()))
+        };
+        let mut undecided: Vec<Effects> = network.updates().map(effects).collect();
+        let (mut read, mut written) =
+            (FixedBitSet::with_capacity(layout.len()), FixedBitSet::with_capacity(layout.len()));
+        loop {
+            let needed: Vec<Effects> =
+                undecided.extract_if(.., |effects| is_needed(effects, &matters)).collect();
+            if needed.is_empty() {
+                break;
+            }
+            for effects in needed {
+                effects.reads.into_iter().for_each(|slots| read.insert_range(slots));
+                effects.writes.into_iter().for_each(|slots| written.insert_range(slots));
+            }
+            matters.extend(read.ones().filter(is_integer));
+        }
+        let hooks = [&mut network.before_update, &mut network.after_update];
+        for updates in network.edges.iter_mut().map(|edge| &mut edge.updates).chain(hooks) {
+            updates.retain(|update| is_needed(&effects(&update.content), &matters));
+        }
+        let written = |role| {
+            written.ones().filter(is_integer).filter(|&slot| layout.roles[slot] == role).collect()
+        };
+        Ok(Relevance { clocks, variables: written(Role::State), temporaries: written(Role::Meta) })
+    }
+}
+
+/// Collects what the conditions read.
+struct Readers<'a> {
+    network: &'a Network,
+    question: &'a Question,
+    stopwatches: FixedBitSet,
+    read: FixedBitSet,
+}
+
+impl<'a> Readers<'a> {
+    fn new(network: &'a Network, question: &'a Question) -> Readers<'a> {
+        let read = FixedBitSet::with_capacity(network.program.layout.len());
+        let mut stopwatches = read.clone();
+        stopwatches.insert(CORA_COST);
+        for (clock, rate) in network.invariants().flat_map(Formula::rates) {
+            if *rate != Code::Constant(1) {
+                stopwatches.extend(clock.slots());
+            }
+        }
+        Readers { network, question, stopwatches, read }
+    }
+
+    fn check_all(mut self) -> Result<FixedBitSet> {
+        let (network, question) = (self.network, self.question);
+        for process in &network.processes {
+            for (number, location) in process.locations.iter().enumerate() {
+                let checked = self.condition(location.invariant.as_ref(), "an invariant");
+                checked.map_err(|error| error.within(process.describe_location(number)))?;
+            }
+        }
+        for edge in &network.edges {
+            let within = |error: Error| error.within(network.describe_edge(edge));
+            self.condition(edge.guard.as_ref(), "a guard").map_err(within)?;
+            if let Some((channel, _)) = &edge.synchronisation {
+                let mut effects = Effects::default();
+                effects.address(&channel.content, &network.program.functions);
+                self.check(effects, "a synchronisation", &channel.span).map_err(within)?;
+            }
+        }
+        for predicate in [&question.goal, &question.unsafe_] {
+            self.condition(Some(predicate), "the query")?;
+        }
+        Ok(self.read)
+    }
+
+    fn condition(&mut self, condition: Option<&Label<Formula>>, reader: &str) -> Result<()> {
+        let Some(condition) = condition else { return Ok(()) };
+        let (mut effects, measured) = (Effects::default(), self.question.measure.slot());
+        effects.formula(&condition.content, measured, &self.network.program.functions);
+        self.check(effects, reader, &condition.span)
+    }
+
+    fn check(&mut self, effects: Effects, reader: &str, span: &Span) -> Result<()> {
+        let layout = &self.network.program.layout;
+        for slots in effects.reads {
+            let (what, slot) =
+                if let Some(slot) = slots.clone().find(|&slot| self.stopwatches[slot]) {
+                    ("a stopwatch (a clock whose rate is not always 1)", slot)
+                } else if layout.roles[slots.start] == Role::Meta {
+                    ("a `meta` variable", slots.start)
+                } else if layout.scalars[slots.start] == Scalar::Inexact {
+                    ("a double", slots.start)
+                } else {
+                    self.read.insert_range(slots);
+                    continue;
+                };
+            let name = layout.name(slot);
+            return Err(span
+                .unsupported(format!("{reader} reads `{name}`, {what}, which is not supported")));
+        }
+        Ok(())
+    }
+}

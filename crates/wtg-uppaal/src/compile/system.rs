@@ -1,0 +1,183 @@
+//! Follows the system line through instantiations to templates, and binds their parameters.
+
+use std::ops::RangeInclusive;
+
+use rustc_hash::FxHashMap;
+
+use super::function::check_count;
+use super::types::domain;
+use super::variable::matching;
+use super::{Compiler, Object, Symbol, Value};
+use crate::error::{Error, ErrorKind, Result, Span};
+use crate::limits;
+use crate::network::{Code, Place, Role, Root};
+use crate::syntax::tree::{Expression, Name, Template, Variable};
+
+/// An argument of a template: a constant, or a variable at a fixed place.
+pub(super) struct Actual {
+    value: Value,
+    span: Span,
+}
+
+pub(super) fn process_name(template: &str, arguments: &[i64]) -> String {
+    if arguments.is_empty() {
+        return template.to_owned();
+    }
+    let arguments: Vec<String> = arguments.iter().map(i64::to_string).collect();
+    format!("{template}({})", arguments.join(","))
+}
+
+/// Every way to choose one value from each range, the last range varying fastest.
+pub(super) fn combinations(ranges: &[RangeInclusive<i64>]) -> impl Iterator<Item = Vec<i64>> {
+    let first = ranges.iter().map(|range| *range.start()).collect();
+    std::iter::successors(Some(first), |previous: &Vec<i64>| {
+        let place = (0..ranges.len()).rev().find(|&i| previous[i] < *ranges[i].end())?;
+        let restarted = ranges[place + 1..].iter().map(|range| *range.start());
+        Some(
+            previous[..place]
+                .iter()
+                .copied()
+                .chain([previous[place] + 1])
+                .chain(restarted)
+                .collect(),
+        )
+    })
+}
+
+impl<'d> Compiler<'d> {
+    pub(super) fn system(&mut self, names: &[Name]) -> Result<()> {
+        if names.is_empty() {
+            let message = "the model has no `system` line; add one such as `system P, Q;`";
+            return Err(Error::new(ErrorKind::Invalid, message));
+        }
+        let mut processes = FxHashMap::default();
+        for name in names {
+            let free = self.parameters_of(name)?.iter().map(|parameter| {
+                let type_ = self.type_of(parameter)?.type_;
+                let range = domain(&type_, &name.span).ok().filter(|_| !parameter.by_reference);
+                range.ok_or_else(|| {
+                    name.span.invalid(format!(
+                        "`{}` needs an argument for `{}`, which is not a bounded integer",
+                        name.text, parameter.name.text
+                    ))
+                })
+            });
+            for values in combinations(&free.collect::<Result<Vec<_>>>()?) {
+                if processes.len() == limits::PROCESSES {
+                    let message =
+                        format!("the system has more than {} processes", limits::PROCESSES);
+                    return Err(name.span.beyond_limit(message));
+                }
+                let process = process_name(&name.text, &values);
+                let actual =
+                    |n| Actual { value: Value::Number(Code::Constant(n)), span: name.span.clone() };
+                self.prefix = format!("{process}.");
+                let (template, actuals) =
+                    self.resolve(name, values.into_iter().map(actual).collect())?;
+                let ((), scope) =
+                    self.in_scope(|compiler| compiler.process(&process, template, actuals))?;
+                if processes.insert(process, scope).is_some() {
+                    return Err(name
+                        .span
+                        .invalid(format!("`{}` is in the system twice", name.text)));
+                }
+            }
+        }
+        self.prefix.clear();
+        self.processes = processes;
+        Ok(())
+    }
+
+    fn parameters_of(&self, name: &Name) -> Result<&'d [Variable]> {
+        match self.lookup(&name.text, &name.span)? {
+            Symbol::Template(template) => Ok(&template.parameters),
+            Symbol::Instance(instance) => Ok(&instance.parameters),
+            _ => Err(name.span.invalid(format!("`{}` is not a template", name.text))),
+        }
+    }
+
+    /// The template behind a name, and the arguments that it gets.
+    fn resolve<'n>(
+        &mut self,
+        mut name: &'n Name,
+        mut actuals: Vec<Actual>,
+    ) -> Result<(&'d Template, Vec<Actual>)>
+    where
+        'd: 'n,
+    {
+        for _ in 0..limits::NESTING {
+            check_count(self.parameters_of(name)?.len(), actuals.len(), &name.span)?;
+            match self.find(&name.text) {
+                Some(&Symbol::Template(template)) => return Ok((template, actuals)),
+                Some(&Symbol::Instance(instance)) => {
+                    actuals = self.scoped(|compiler| {
+                        compiler.bind(&instance.parameters, actuals, true)?;
+                        instance
+                            .arguments
+                            .iter()
+                            .map(|argument| compiler.actual(argument))
+                            .collect()
+                    })?;
+                    name = &instance.template;
+                }
+                _ => break,
+            }
+        }
+        Err(name.span.invalid(format!("`{}` is instantiated from itself", name.text)))
+    }
+
+    fn actual(&mut self, argument: &Expression) -> Result<Actual> {
+        let span = argument.span.clone();
+        let value = match self.value(argument)? {
+            Value::Object(object) => {
+                let start = self.run(&span, |machine| machine.address(&object.place))?;
+                let place = Place::new(Root::Memory, start..start + object.place.size);
+                // The next call of a function overwrites its result.
+                match self.network.program.layout.roles[start] {
+                    Role::Local => {
+                        let name = Name { text: "the argument".to_owned(), span: span.clone() };
+                        let copy = self.allocate(&name, &object.type_, Role::Constant)?;
+                        self.network
+                            .initial
+                            .copy_within(start..start + place.size, copy.place.offset);
+                        Value::Object(copy)
+                    }
+                    _ => Value::Object(Object { place, ..object }),
+                }
+            }
+            value => {
+                let code = self.as_number(value, &span)?;
+                Value::Number(Code::Constant(self.run(&span, |machine| machine.evaluate(&code))?))
+            }
+        };
+        Ok(Actual { value, span })
+    }
+
+    /// Declares the parameters in the current scope. Those of an instantiation never change.
+    pub(super) fn bind(
+        &mut self,
+        parameters: &[Variable],
+        actuals: Vec<Actual>,
+        constant: bool,
+    ) -> Result<()> {
+        for (parameter, Actual { value, span }) in parameters.iter().zip(actuals) {
+            let declared = self.type_of(parameter)?;
+            let read_only = declared.role == Role::Constant;
+            let is_variable = matches!(&value, Value::Object(object) if !object.read_only);
+            let by_reference = parameter.by_reference || self.old_syntax && !read_only;
+            let object = if declared.type_.is_shared() || by_reference && is_variable {
+                let object = matching(value, &declared.type_, &span)?;
+                Object { type_: declared.type_, read_only: read_only || object.read_only, ..object }
+            } else {
+                let fixed = constant || parameter.by_reference;
+                let role = if fixed { Role::Constant } else { declared.role };
+                let object = self.allocate(&parameter.name, &declared.type_, role)?;
+                let store = self.store(&object, value, &span)?;
+                self.run(&span, |machine| machine.evaluate(&store))?;
+                object
+            };
+            self.define(&parameter.name, Symbol::Object(object))?;
+        }
+        Ok(())
+    }
+}

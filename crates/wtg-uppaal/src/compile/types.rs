@@ -1,0 +1,137 @@
+//! Resolves types.
+
+use std::ops::RangeInclusive;
+
+use super::{Compiler, Symbol};
+use crate::error::{Result, Span};
+use crate::limits;
+use crate::network::{Role, Scalar, Shape, Type};
+use crate::syntax::tree::{self, Base, Binding, Dimension, Expression, Form, Variable};
+
+/// A type, and the role that its prefixes give to a variable that outlasts a call.
+#[derive(Clone)]
+pub(super) struct Declared {
+    pub(super) type_: Type,
+    pub(super) role: Role,
+}
+
+pub(super) fn too_many_slots(span: &Span) -> crate::Error {
+    let limit = limits::SLOTS;
+    span.beyond_limit(format!("the model has more than {limit} variables and array elements"))
+}
+
+fn checked(shape: Shape, span: &Span) -> Result<Type> {
+    let type_ = Type::from(shape);
+    match (type_.size, type_.depth) {
+        (0, _) => Err(span.invalid("this has no element; an array or a struct needs at least one")),
+        (size, _) if size > limits::SLOTS => Err(too_many_slots(span)),
+        (_, depth) if depth > limits::NESTING => {
+            Err(span
+                .beyond_limit(format!("this type is nested more than {} deep", limits::NESTING)))
+        }
+        _ => Ok(type_),
+    }
+}
+
+/// The values of a type that a name can range over.
+pub(super) fn domain(type_: &Type, span: &Span) -> Result<RangeInclusive<i64>> {
+    let bounded = type_.scalar().filter(|s| ![Scalar::ANY_INT, Scalar::PLAIN_INT].contains(s));
+    let range = bounded.and_then(Scalar::range);
+    range.ok_or_else(|| span.invalid("this must be a bounded type, such as `int[0,3]`"))
+}
+
+impl Compiler<'_> {
+    pub(super) fn type_(&mut self, syntax: &tree::Type) -> Result<Declared> {
+        let (prefixes, span) = (syntax.prefixes, &syntax.span);
+        let mut role = Role::State;
+        let type_: Type = match &syntax.base {
+            Base::Int if prefixes.constant => Scalar::ANY_INT.into(),
+            Base::Int => Scalar::PLAIN_INT.into(),
+            Base::Range(ends) => {
+                let (low, high) = (self.constant(&ends[0])?, self.constant(&ends[1])?);
+                integers(low, high, span)?
+            }
+            Base::Scalar(size) => integers(0, self.constant(size)? - 1, span)?,
+            Base::Bool => Scalar::Bool.into(),
+            Base::Clock => Scalar::Clock.into(),
+            Base::Channel => Scalar::Channel { urgent: false, broadcast: false }.into(),
+            Base::Inexact => Scalar::Inexact.into(),
+            Base::Void => return Err(span.invalid("only the result of a function can be `void`")),
+            Base::Struct(fields) => self.structure(fields, span)?,
+            Base::Named(name) => match self.lookup(name, span)? {
+                Symbol::Type(declared) => {
+                    role = declared.role;
+                    declared.type_.clone()
+                }
+                _ => return Err(span.invalid(format!("`{name}` is not a type"))),
+            },
+        };
+        let type_ = match type_.scalar() {
+            _ if !prefixes.urgent && !prefixes.broadcast => type_,
+            Some(Scalar::Channel { urgent, broadcast }) => {
+                let (urgent, broadcast) =
+                    (urgent || prefixes.urgent, broadcast || prefixes.broadcast);
+                Scalar::Channel { urgent, broadcast }.into()
+            }
+            _ => return Err(span.invalid("only a channel can be `urgent` or `broadcast`")),
+        };
+        if prefixes.constant {
+            role = Role::Constant;
+        } else if prefixes.meta {
+            role = Role::Meta;
+        }
+        Ok(Declared { type_, role })
+    }
+
+    fn structure(&mut self, fields: &[Variable], span: &Span) -> Result<Type> {
+        let fields = self.scoped(|compiler| {
+            let resolve =
+                |field: &Variable| Ok((field.name.text.clone(), compiler.type_of(field)?.type_));
+            let resolved = fields.iter().map(resolve).collect::<Result<_>>()?;
+            fields.iter().try_for_each(|field| compiler.define(&field.name, Symbol::Number(0)))?;
+            Ok(resolved)
+        })?;
+        checked(Shape::Struct(fields), span)
+    }
+
+    /// The type of a variable, with its dimensions.
+    pub(super) fn type_of(&mut self, variable: &Variable) -> Result<Declared> {
+        self.grow(&variable.name.span, 1)?;
+        let mut declared = self.type_(&variable.element)?;
+        for dimension in variable.dimensions.iter().rev() {
+            let indices = match dimension {
+                Dimension::Range(range) => domain(&self.type_(range)?.type_, &range.span)?,
+                Dimension::Size(size) => self.indices(size)?,
+            };
+            let (low, length) = (*indices.start(), (indices.end() - indices.start() + 1).max(0));
+            let array = Shape::Array { element: declared.type_, low, length: length as usize };
+            declared.type_ = checked(array, &variable.name.span)?;
+        }
+        Ok(declared)
+    }
+
+    fn indices(&mut self, size: &Expression) -> Result<RangeInclusive<i64>> {
+        if let Form::Name(name) = &size.form
+            && let Some(Symbol::Type(declared)) = self.find(name)
+        {
+            return domain(&declared.type_, &size.span);
+        }
+        Ok(0..=self.constant(size)? - 1)
+    }
+
+    pub(super) fn typedef(&mut self, variable: &Variable) -> Result<()> {
+        let declared = self.type_of(variable)?;
+        self.define(&variable.name, Symbol::Type(declared))
+    }
+
+    pub(super) fn values_of(&mut self, binding: &Binding) -> Result<RangeInclusive<i64>> {
+        domain(&self.type_(&binding.range)?.type_, &binding.range.span)
+    }
+}
+
+fn integers(low: i64, high: i64, span: &Span) -> Result<Type> {
+    match (i32::try_from(low), i32::try_from(high)) {
+        (Ok(low), Ok(high)) if low <= high => Ok(Scalar::Int { low, high }.into()),
+        _ => Err(span.invalid(format!("the range [{low}, {high}] is empty or exceeds 32 bits"))),
+    }
+}

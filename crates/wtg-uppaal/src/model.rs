@@ -1,0 +1,76 @@
+//! A model that has been read and checked.
+
+use wtg_budget::Budget;
+
+use crate::compile::Compiler;
+use crate::error::{Error, ErrorKind, Result};
+use crate::network::Measure;
+use crate::syntax::tree::Document;
+use crate::syntax::{query, xml, xta};
+use crate::{Objective, Options, Product, limits};
+
+/// A network of timed automata, from UPPAAL's XML or XTA format.
+#[derive(Debug)]
+pub struct Model(Document);
+
+impl Model {
+    /// Whether the text looks like an UPPAAL model, valid or not, rather than another format.
+    pub fn recognises(text: &str) -> bool {
+        xml::is_xml(text) || xta::is_xta(text)
+    }
+
+    /// Reads either format, and checks all that does not depend on a query.
+    pub fn parse(text: &str) -> std::result::Result<Model, Error> {
+        let _span = tracing::info_span!("read").entered();
+        check_length(text)?;
+        let document = if xml::is_xml(text) { xml::read(text) } else { xta::read(text) }?;
+        Compiler::new(&document)?;
+        Ok(Model(document))
+    }
+
+    /// The queries that an XML file holds, as they are written.
+    pub fn queries(&self) -> &[String] {
+        &self.0.queries
+    }
+
+    /// Explores the network from its initial state, and builds the game that answers the query.
+    ///
+    /// The query is `E<> p`, `control: A<> p` or `control: A[ q U p ]`, or one of the last two with
+    /// `control_t*`. The end of the budget is no error: it gives [`Games::Partial`](crate::Games).
+    pub fn product(
+        &self,
+        query: &str,
+        options: &Options,
+        budget: &Budget,
+    ) -> std::result::Result<Product, Error> {
+        check_length(query)?;
+        let in_query = |error: Error| error.within("the query");
+        let query = query::read(query, &self.0.dialect).map_err(in_query)?;
+        let (mut compiler, mut warnings) = (Compiler::new(&self.0)?, Vec::new());
+        if query.has_time_limit {
+            warnings.push(
+                "the limit of `control_t*` is not applied; the value is the least time".to_owned(),
+            );
+        }
+        let measure = match &options.objective {
+            Objective::Clock(name) if query.minimises_time => {
+                warnings.push(format!("`control_t*` minimises time, not `{name}`"));
+                Measure::Time
+            }
+            _ if query.minimises_time => Measure::Time,
+            objective => compiler
+                .measure(objective, &self.0.dialect, &mut warnings)
+                .map_err(|error| error.within("the clock to minimise"))?,
+        };
+        let question = compiler.question(&query, measure).map_err(in_query)?;
+        Product::build(compiler.network, &question, options, budget, warnings)
+    }
+}
+
+fn check_length(text: &str) -> Result<()> {
+    if text.len() > limits::TEXT {
+        let message = format!("the text is longer than {} MiB", limits::TEXT >> 20);
+        return Err(Error::new(ErrorKind::Limit, message));
+    }
+    Ok(())
+}

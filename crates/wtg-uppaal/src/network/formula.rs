@@ -1,0 +1,96 @@
+//! Conditions on variables and clocks: guards, invariants and the predicates of a query.
+
+use super::{Code, Operator, Place};
+
+/// A condition whose negations are all inside its leaves.
+#[derive(Clone, Debug)]
+pub(crate) enum Formula {
+    Test(Code),
+    Compare(Box<Comparison>),
+    /// `clock' == rate`, which holds by definition.
+    Rate(Box<Place>, Code),
+    All(Vec<Formula>),
+    Any(Vec<Formula>),
+}
+
+/// `plus - minus <= bound`, or `<` when strict. An absent clock counts as 0.
+#[derive(Clone, Debug)]
+pub(crate) struct Comparison {
+    pub(crate) plus: Option<Place>,
+    pub(crate) minus: Option<Place>,
+    pub(crate) strict: bool,
+    pub(crate) bound: Code,
+}
+
+impl Comparison {
+    pub(crate) fn clocks(&self) -> impl Iterator<Item = &Place> {
+        self.plus.iter().chain(&self.minus)
+    }
+
+    pub(crate) fn negated(self) -> Comparison {
+        let bound = Code::Constant(0).then(Operator::Subtract, self.bound);
+        Comparison { plus: self.minus, minus: self.plus, strict: !self.strict, bound }
+    }
+}
+
+impl From<Comparison> for Formula {
+    fn from(comparison: Comparison) -> Formula {
+        Formula::Compare(comparison.into())
+    }
+}
+
+impl Formula {
+    pub(crate) fn and(self, other: Formula) -> Formula {
+        let mut parts = if let Formula::All(parts) = self { parts } else { vec![self] };
+        parts.push(other);
+        Formula::All(parts)
+    }
+
+    pub(crate) fn or(self, other: Formula) -> Formula {
+        let mut parts = if let Formula::Any(parts) = self { parts } else { vec![self] };
+        parts.push(other);
+        Formula::Any(parts)
+    }
+
+    /// The negation, unless the formula sets a rate.
+    pub(crate) fn negated(self) -> Option<Formula> {
+        let each =
+            |parts: Vec<Formula>| parts.into_iter().map(Formula::negated).collect::<Option<_>>();
+        Some(match self {
+            Formula::Test(code) => Formula::Test(code.negated()),
+            Formula::Compare(comparison) => comparison.negated().into(),
+            Formula::Rate(..) => return None,
+            Formula::All(parts) => Formula::Any(each(parts)?),
+            Formula::Any(parts) => Formula::All(each(parts)?),
+        })
+    }
+
+    pub(crate) fn for_each_leaf<'a>(&'a self, visit: &mut impl FnMut(&'a Formula)) {
+        match self {
+            Formula::All(parts) | Formula::Any(parts) => {
+                parts.iter().for_each(|part| part.for_each_leaf(visit));
+            }
+            leaf => visit(leaf),
+        }
+    }
+
+    pub(crate) fn comparisons(&self) -> Vec<&Comparison> {
+        let mut found = Vec::new();
+        self.for_each_leaf(&mut |leaf| {
+            if let Formula::Compare(comparison) = leaf {
+                found.push(&**comparison);
+            }
+        });
+        found
+    }
+
+    pub(crate) fn rates(&self) -> Vec<(&Place, &Code)> {
+        let mut found = Vec::new();
+        self.for_each_leaf(&mut |leaf| {
+            if let Formula::Rate(clock, rate) = leaf {
+                found.push((&**clock, rate));
+            }
+        });
+        found
+    }
+}

@@ -1,0 +1,197 @@
+//! Types, and which variable each slot of the memory belongs to.
+
+use std::fmt::Write;
+use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
+
+/// What one slot holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scalar {
+    Int {
+        low: i32,
+        high: i32,
+    },
+    Bool,
+    /// A double or a string, whose value is never computed.
+    Inexact,
+    Clock,
+    Channel {
+        urgent: bool,
+        broadcast: bool,
+    },
+}
+
+impl Scalar {
+    pub(crate) const ANY_INT: Scalar = Scalar::Int { low: i32::MIN, high: i32::MAX };
+    pub(crate) const PLAIN_INT: Scalar = Scalar::Int { low: -32768, high: 32767 };
+
+    pub(crate) fn range(self) -> Option<RangeInclusive<i64>> {
+        match self {
+            Scalar::Int { low, high } => Some(low.into()..=high.into()),
+            Scalar::Bool => Some(0..=1),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) enum Shape {
+    Scalar(Scalar),
+    /// The indices start at `low`.
+    Array {
+        element: Type,
+        low: i64,
+        length: usize,
+    },
+    Struct(Vec<(String, Type)>),
+}
+
+/// A shape that takes at least one slot, with its measures.
+#[derive(Clone, Debug)]
+pub(crate) struct Type {
+    pub(crate) shape: Arc<Shape>,
+    pub(crate) size: usize,
+    pub(crate) depth: usize,
+}
+
+impl From<Shape> for Type {
+    fn from(shape: Shape) -> Type {
+        let (size, depth) = match &shape {
+            Shape::Scalar(_) => (1, 0),
+            Shape::Array { element, length, .. } => {
+                (element.size.saturating_mul(*length), element.depth + 1)
+            }
+            Shape::Struct(fields) => {
+                fields.iter().fold((0usize, 0), |(size, depth), (_, field)| {
+                    (size.saturating_add(field.size), depth.max(field.depth + 1))
+                })
+            }
+        };
+        Type { shape: shape.into(), size, depth }
+    }
+}
+
+impl From<Scalar> for Type {
+    fn from(scalar: Scalar) -> Type {
+        Shape::Scalar(scalar).into()
+    }
+}
+
+impl Type {
+    pub(crate) fn scalar(&self) -> Option<Scalar> {
+        if let Shape::Scalar(scalar) = *self.shape { Some(scalar) } else { None }
+    }
+
+    /// Whether it is a clock, a channel or an array of them, which are never copied.
+    pub(crate) fn is_shared(&self) -> bool {
+        match &*self.shape {
+            Shape::Scalar(scalar) => matches!(scalar, Scalar::Clock | Scalar::Channel { .. }),
+            Shape::Array { element, .. } => element.is_shared(),
+            Shape::Struct(_) => false,
+        }
+    }
+
+    /// Whether a value of one type can stand for one of the other. Ranges are checked on writing.
+    pub(crate) fn matches(&self, other: &Type) -> bool {
+        match (&*self.shape, &*other.shape) {
+            _ if Arc::ptr_eq(&self.shape, &other.shape) => true,
+            (Shape::Scalar(a), Shape::Scalar(b)) => {
+                a.range().is_some() && b.range().is_some()
+                    || std::mem::discriminant(a) == std::mem::discriminant(b)
+            }
+            (Shape::Array { element: a, .. }, Shape::Array { element: b, .. }) => {
+                self.size == other.size && a.matches(b)
+            }
+            (Shape::Struct(a), Shape::Struct(b)) => {
+                a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.1.matches(&b.1))
+            }
+            _ => false,
+        }
+    }
+
+    fn flatten(&self, scalars: &mut Vec<Scalar>) {
+        match &*self.shape {
+            Shape::Scalar(scalar) => scalars.push(*scalar),
+            Shape::Array { element, length, .. } => {
+                (0..*length).for_each(|_| element.flatten(scalars));
+            }
+            Shape::Struct(fields) => fields.iter().for_each(|(_, field)| field.flatten(scalars)),
+        }
+    }
+}
+
+/// How long a variable keeps its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Constant,
+    State,
+    /// For one transition.
+    Meta,
+    /// For one call. No function is recursive, so each has slots of its own.
+    Local,
+    /// The current location of a process.
+    Location,
+}
+
+#[derive(Debug)]
+struct Variable {
+    name: String,
+    type_: Type,
+    start: usize,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Layout {
+    pub(crate) scalars: Vec<Scalar>,
+    pub(crate) roles: Vec<Role>,
+    variables: Vec<Variable>,
+}
+
+impl Layout {
+    pub(crate) fn len(&self) -> usize {
+        self.scalars.len()
+    }
+
+    pub(crate) fn add(&mut self, name: String, type_: &Type, role: Role) -> Range<usize> {
+        let start = self.len();
+        type_.flatten(&mut self.scalars);
+        self.roles.resize(self.len(), role);
+        self.variables.push(Variable { name, type_: type_.clone(), start });
+        start..self.len()
+    }
+
+    fn variable(&self, slot: usize) -> &Variable {
+        &self.variables[self.variables.partition_point(|variable| variable.start <= slot) - 1]
+    }
+
+    /// The name of the whole variable, such as `P.queue`.
+    pub(crate) fn variable_name(&self, slot: usize) -> &str {
+        &self.variable(slot).name
+    }
+
+    /// The name of one slot, such as `P.queue[2].id`.
+    pub(crate) fn name(&self, slot: usize) -> String {
+        let variable = self.variable(slot);
+        let (mut name, mut type_) = (variable.name.clone(), &variable.type_);
+        let mut offset = slot - variable.start;
+        loop {
+            match &*type_.shape {
+                Shape::Scalar(_) => return name,
+                Shape::Array { element, low, .. } => {
+                    _ = write!(name, "[{}]", low + (offset / element.size) as i64);
+                    (type_, offset) = (element, offset % element.size);
+                }
+                Shape::Struct(fields) => {
+                    for (field, field_type) in fields {
+                        if offset < field_type.size {
+                            name.extend([".", field]);
+                            type_ = field_type;
+                            break;
+                        }
+                        offset -= field_type.size;
+                    }
+                }
+            }
+        }
+    }
+}

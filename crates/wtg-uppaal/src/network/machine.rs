@@ -1,0 +1,319 @@
+//! Runs compiled code on a memory.
+
+use wtg_budget::Budget;
+
+use super::{
+    Argument, Code, Operand, Operator, Place, Program, Role, Root, Scalar, Statement, UNKNOWN,
+};
+use crate::error::{Error, ErrorKind, Result};
+
+/// The budget is checked once in this many steps.
+const CHECK_INTERVAL: u64 = 1 << 16;
+
+/// What an update did to the clock in a slot.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum ClockWrite {
+    Set(i64),
+    Advance(i64),
+}
+
+enum Flow {
+    Next,
+    Break,
+    Continue,
+    Return,
+}
+
+pub(crate) struct Machine<'a> {
+    program: &'a Program,
+    budget: &'a Budget,
+    pub(crate) memory: Vec<i64>,
+    pub(crate) clock_writes: Vec<(usize, ClockWrite)>,
+    /// The steps taken since the owner last set this to 0.
+    pub(crate) steps: u64,
+    step_limit: u64,
+    /// Values on their way into parameters.
+    stack: Vec<i64>,
+}
+
+fn invalid(message: impl Into<String>) -> Error {
+    Error::new(ErrorKind::Evaluation, message)
+}
+
+fn known(value: i64) -> Result<i64> {
+    if value != UNKNOWN {
+        return Ok(value);
+    }
+    Err(Error::new(
+        ErrorKind::Unsupported,
+        "this depends on a double, on the value of a clock, or on a `meta` variable that the same \
+         transition has not set, which is not supported",
+    ))
+}
+
+impl<'a> Machine<'a> {
+    pub(crate) fn new(
+        program: &'a Program,
+        memory: Vec<i64>,
+        step_limit: u64,
+        budget: &'a Budget,
+    ) -> Machine<'a> {
+        let (clock_writes, stack) = (Vec::new(), Vec::new());
+        Machine { program, budget, memory, clock_writes, steps: 0, step_limit, stack }
+    }
+
+    fn spend(&mut self, steps: usize) -> Result<()> {
+        let before = self.steps;
+        self.steps += steps as u64;
+        if self.steps > self.step_limit {
+            let limit = self.step_limit;
+            let message = format!("this takes more than {limit} steps; does a loop never end?");
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
+        if before / CHECK_INTERVAL != self.steps / CHECK_INTERVAL {
+            self.budget.check().map_err(|why| Error::new(ErrorKind::Limit, why.to_string()))?;
+        }
+        Ok(())
+    }
+
+    /// The value, which must be known.
+    pub(crate) fn integer(&mut self, code: &Code) -> Result<i64> {
+        known(self.evaluate(code)?)
+    }
+
+    pub(crate) fn holds(&mut self, code: &Code) -> Result<bool> {
+        Ok(self.integer(code)? != 0)
+    }
+
+    pub(crate) fn evaluate(&mut self, code: &Code) -> Result<i64> {
+        match code {
+            Code::Constant(value) => Ok(*value),
+            Code::Load(place) => self.address(place).map(|slot| self.memory[slot]),
+            Code::Chain(first, rest) => self.chain(first, rest),
+            Code::Conditional(parts) => {
+                let chosen = if self.holds(&parts[0])? { &parts[1] } else { &parts[2] };
+                self.evaluate(chosen)
+            }
+            Code::Assign { target, operator, value, postfix } => {
+                self.assign(target, *operator, value, *postfix)
+            }
+            Code::Copy(places) => {
+                let base = self.push(&places[1])?;
+                let target = self.address(&places[0])?;
+                self.pop(base, target).map(|()| 0)
+            }
+            Code::Equal(places) => self.equal(places),
+            Code::Call(function, arguments) => self.call(*function, arguments).map(|()| 0),
+        }
+    }
+
+    fn chain(&mut self, first: &Code, rest: &[(Operator, Code)]) -> Result<i64> {
+        self.spend(rest.len())?;
+        let mut value = self.evaluate(first)?;
+        for (operator, operand) in rest {
+            if operator.is_lazy() {
+                known(value)?;
+            }
+            value = match operator.short_circuit(value) {
+                Some(settled) => settled,
+                None => operator.apply(value, self.evaluate(operand)?).map_err(invalid)?,
+            };
+        }
+        Ok(value)
+    }
+
+    pub(crate) fn address(&mut self, place: &Place) -> Result<usize> {
+        let mut address = place.offset;
+        match &place.root {
+            Root::Memory => {}
+            Root::Reference(slot) => address += self.memory[*slot] as usize,
+            Root::After(call) => _ = self.evaluate(call)?,
+            Root::Either(choice) => {
+                let chosen = usize::from(!self.holds(&choice.0)?);
+                address += self.address(&choice.1[chosen])?;
+            }
+        }
+        for index in &place.indices {
+            let (value, low, high) =
+                (self.integer(&index.value)?, index.range.start(), index.range.end());
+            if !index.range.contains(&value) {
+                let array = self.program.layout.variable_name(address);
+                return Err(invalid(format!(
+                    "index {value} of `{array}` is out of its range [{low}, {high}]"
+                )));
+            }
+            address += (value - low) as usize * index.stride;
+        }
+        Ok(address)
+    }
+
+    fn assign(
+        &mut self,
+        target: &Place,
+        operator: Option<Operator>,
+        value: &Code,
+        postfix: bool,
+    ) -> Result<i64> {
+        let (slot, mut value) = (self.address(target)?, self.evaluate(value)?);
+        let before = self.memory[slot];
+        if let Some(operator) = operator {
+            if self.program.layout.scalars[slot] == Scalar::Clock
+                && matches!(operator, Operator::Add | Operator::Subtract)
+            {
+                let growth = operator.apply(0, value).map_err(invalid)?;
+                self.clock_writes.push((slot, ClockWrite::Advance(growth)));
+                return Ok(UNKNOWN);
+            }
+            value = operator.apply(before, value).map_err(invalid)?;
+        }
+        self.store(slot, value)?;
+        Ok(if postfix { before } else { self.memory[slot] })
+    }
+
+    fn store(&mut self, slot: usize, value: i64) -> Result<()> {
+        let layout = &self.program.layout;
+        self.memory[slot] = match layout.scalars[slot] {
+            Scalar::Inexact | Scalar::Channel { .. } => return Ok(()),
+            Scalar::Clock => {
+                self.clock_writes.push((slot, ClockWrite::Set(value)));
+                return Ok(());
+            }
+            _ if value == UNKNOWN && matches!(layout.roles[slot], Role::Meta | Role::Local) => {
+                value
+            }
+            Scalar::Bool => (known(value)? != 0).into(),
+            Scalar::Int { low, high } if (low.into()..=high.into()).contains(&known(value)?) => {
+                value
+            }
+            Scalar::Int { low, high } => {
+                let name = layout.name(slot);
+                return Err(invalid(format!(
+                    "`{name}` would be {value}, which is out of its range [{low}, {high}]"
+                )));
+            }
+        };
+        Ok(())
+    }
+
+    /// Copies a place onto the stack, and returns where the copy starts.
+    fn push(&mut self, place: &Place) -> Result<usize> {
+        self.spend(place.size)?;
+        let start = self.address(place)?;
+        self.stack.extend_from_slice(&self.memory[start..start + place.size]);
+        Ok(self.stack.len() - place.size)
+    }
+
+    /// Moves the stack, from `base` up, into the slots from `target`.
+    fn pop(&mut self, base: usize, target: usize) -> Result<()> {
+        let mut offsets = 0..self.stack.len() - base;
+        let stored = offsets.try_for_each(|i| self.store(target + i, self.stack[base + i]));
+        self.stack.truncate(base);
+        stored
+    }
+
+    fn equal(&mut self, places: &[Place; 2]) -> Result<i64> {
+        let (base, middle) = (self.push(&places[0])?, self.push(&places[1])?);
+        let equal = self.stack[base..middle] == self.stack[middle..];
+        let unknown = self.stack[base..].contains(&UNKNOWN);
+        self.stack.truncate(base);
+        Ok(if unknown { UNKNOWN } else { equal.into() })
+    }
+
+    fn call(&mut self, function: usize, arguments: &[Argument]) -> Result<()> {
+        self.spend(arguments.len())?;
+        // An argument may call the same function, so no parameter is set before all are known.
+        for argument in arguments {
+            let value = match &argument.operand {
+                Operand::Value(code) => self.evaluate(code)?,
+                Operand::Reference(place) => self.address(place)? as i64,
+                Operand::Copy(place) => {
+                    self.push(place)?;
+                    continue;
+                }
+            };
+            self.stack.push(value);
+        }
+        for argument in arguments.iter().rev() {
+            let size = if let Operand::Copy(place) = &argument.operand { place.size } else { 1 };
+            self.pop(self.stack.len() - size, argument.slot)?;
+        }
+        let function = &self.program.functions[function];
+        match self.run(&function.body)? {
+            Flow::Next if function.has_result => {
+                Err(invalid(format!("`{}` ends without returning a value", function.name)))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn run(&mut self, statement: &Statement) -> Result<Flow> {
+        self.spend(1)?;
+        match statement {
+            Statement::Evaluate(code) => _ = self.evaluate(code)?,
+            Statement::Clear(slots) => {
+                self.spend(slots.len())?;
+                for slot in slots.clone() {
+                    self.memory[slot] = self.program.layout.scalars[slot].default_value();
+                }
+            }
+            Statement::Block(statements) => {
+                for statement in statements {
+                    match self.run(statement)? {
+                        Flow::Next => {}
+                        jump => return Ok(jump),
+                    }
+                }
+            }
+            Statement::If(branches, otherwise) => {
+                for (condition, branch) in branches {
+                    if self.holds(condition)? {
+                        return self.run(branch);
+                    }
+                }
+                return self.run(otherwise);
+            }
+            Statement::Loop { condition, step, body, test_first } => {
+                let mut again = !test_first || self.holds(condition)?;
+                while again {
+                    if let Some(flow) = self.run(body)?.after_loop() {
+                        return Ok(flow);
+                    }
+                    self.run(step)?;
+                    again = self.holds(condition)?;
+                }
+            }
+            Statement::ForEach { slot, range, body } => {
+                for value in range.clone() {
+                    self.memory[*slot] = value;
+                    if let Some(flow) = self.run(body)?.after_loop() {
+                        return Ok(flow);
+                    }
+                }
+            }
+            Statement::Assert(code) if self.holds(code)? => {}
+            Statement::Assert(_) => return Err(invalid("an assertion fails")),
+            Statement::Return => return Ok(Flow::Return),
+            Statement::Break => return Ok(Flow::Break),
+            Statement::Continue => return Ok(Flow::Continue),
+        }
+        Ok(Flow::Next)
+    }
+}
+
+impl Flow {
+    /// How a loop ends whose body ended like this, if it ends.
+    fn after_loop(self) -> Option<Flow> {
+        match self {
+            Flow::Next | Flow::Continue => None,
+            Flow::Break => Some(Flow::Next),
+            Flow::Return => Some(Flow::Return),
+        }
+    }
+}
+
+impl Scalar {
+    /// The value of a variable that has no initialiser.
+    pub(crate) fn default_value(self) -> i64 {
+        if self.range().is_some() { 0 } else { UNKNOWN }
+    }
+}

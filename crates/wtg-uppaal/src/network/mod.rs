@@ -1,0 +1,148 @@
+//! A network with its templates instantiated and its names resolved to slots of one memory.
+
+mod code;
+mod effects;
+mod formula;
+mod layout;
+mod machine;
+mod operator;
+
+pub(crate) use code::{Argument, Code, Function, Index, Operand, Place, Root, Statement, UNKNOWN};
+pub(crate) use effects::Effects;
+pub(crate) use formula::{Comparison, Formula};
+pub(crate) use layout::{Layout, Role, Scalar, Shape, Type};
+pub(crate) use machine::{ClockWrite, Machine};
+pub(crate) use operator::Operator;
+
+use crate::error::Span;
+use crate::syntax::tree::{Direction, Urgency};
+
+/// The variables and the functions.
+#[derive(Debug, Default)]
+pub(crate) struct Program {
+    pub(crate) layout: Layout,
+    pub(crate) functions: Vec<Function>,
+}
+
+/// Something compiled, with the place of its text.
+#[derive(Debug)]
+pub(crate) struct Label<T> {
+    pub(crate) content: T,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Network {
+    pub(crate) program: Program,
+    /// The value of every slot in the initial state.
+    pub(crate) initial: Vec<i64>,
+    pub(crate) processes: Vec<Process>,
+    pub(crate) edges: Vec<Edge>,
+    pub(crate) before_update: Vec<Label<Code>>,
+    pub(crate) after_update: Vec<Label<Code>>,
+    /// The clocks whose initialiser is not 0.
+    pub(crate) preset_clocks: Vec<Label<usize>>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Process {
+    pub(crate) name: String,
+    pub(crate) template: String,
+    /// The slot that holds the number of its current location.
+    pub(crate) slot: usize,
+    pub(crate) locations: Vec<Location>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Location {
+    pub(crate) name: String,
+    pub(crate) invariant: Option<Label<Formula>>,
+    pub(crate) urgency: Urgency,
+    /// Positions in [`Network::edges`].
+    pub(crate) outgoing: Vec<usize>,
+}
+
+/// An edge of a process, with one value chosen for each of its selections.
+#[derive(Debug)]
+pub(crate) struct Edge {
+    pub(crate) process: usize,
+    pub(crate) source: usize,
+    pub(crate) destination: usize,
+    pub(crate) controllable: bool,
+    /// Such as ` (i=2)`, or empty.
+    pub(crate) selection: String,
+    pub(crate) guard: Option<Label<Formula>>,
+    pub(crate) synchronisation: Option<(Label<Place>, Direction)>,
+    pub(crate) updates: Vec<Label<Code>>,
+}
+
+/// A query and an objective, compiled.
+#[derive(Debug)]
+pub(crate) struct Question {
+    pub(crate) adversarial: bool,
+    pub(crate) goal: Label<Formula>,
+    /// Where the play is lost, unless the goal holds.
+    pub(crate) unsafe_: Label<Formula>,
+    pub(crate) measure: Measure,
+}
+
+/// What a play weighs.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Measure {
+    Time,
+    /// The growth of the clock in `slot`, whose rate is `idle_rate` where no invariant sets one.
+    Clock {
+        slot: usize,
+        idle_rate: i64,
+        rates_add_up: bool,
+    },
+}
+
+impl Measure {
+    pub(crate) fn slot(self) -> Option<usize> {
+        match self {
+            Measure::Time => None,
+            Measure::Clock { slot, .. } => Some(slot),
+        }
+    }
+}
+
+impl Process {
+    /// The template and the place, as an error names them.
+    pub(crate) fn describe(&self, place: &str) -> String {
+        let (name, template) = (&self.name, &self.template);
+        let instance = if name == template { String::new() } else { format!(" (process {name})") };
+        format!("template {template}{instance}, {place}")
+    }
+
+    pub(crate) fn describe_location(&self, location: usize) -> String {
+        self.describe(&format!("location {}", self.locations[location].name))
+    }
+
+    pub(crate) fn current(&self, memory: &[i64]) -> usize {
+        memory[self.slot] as usize
+    }
+}
+
+impl Network {
+    /// Such as `idle -> busy (i=2)`.
+    pub(crate) fn arrow(&self, edge: &Edge) -> String {
+        let name = |location: usize| &self.processes[edge.process].locations[location].name;
+        format!("{} -> {}{}", name(edge.source), name(edge.destination), edge.selection)
+    }
+
+    pub(crate) fn describe_edge(&self, edge: &Edge) -> String {
+        self.processes[edge.process].describe(&format!("edge {}", self.arrow(edge)))
+    }
+
+    /// Every update, those of `before_update` and `after_update` included.
+    pub(crate) fn updates(&self) -> impl Iterator<Item = &Code> {
+        let hooks = self.before_update.iter().chain(&self.after_update);
+        self.edges.iter().flat_map(|edge| &edge.updates).chain(hooks).map(|label| &label.content)
+    }
+
+    pub(crate) fn invariants(&self) -> impl Iterator<Item = &Formula> {
+        let locations = self.processes.iter().flat_map(|process| &process.locations);
+        locations.flat_map(|location| &location.invariant).map(|label| &label.content)
+    }
+}

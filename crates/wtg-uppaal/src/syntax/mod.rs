@@ -1,0 +1,12 @@
+//! From text to trees: the XML and XTA formats, the language that both embed, and queries.
+
+mod declaration;
+mod elements;
+mod expression;
+mod lexer;
+mod parser;
+pub(crate) mod query;
+mod statement;
+pub(crate) mod tree;
+pub(crate) mod xml;
+pub(crate) mod xta;

@@ -1,0 +1,221 @@
+//! The cursor over tokens that all the grammar's rules share.
+
+use std::sync::Arc;
+
+use super::lexer::{self, Lexeme, Token};
+use super::tree::{Dialect, Name};
+use crate::error::{Error, Result, Source, Span};
+use crate::limits;
+
+/// Words that are never names.
+const RESERVED: &[&str] = &[
+    "and",
+    "assign",
+    "bool",
+    "broadcast",
+    "chan",
+    "clock",
+    "commit",
+    "const",
+    "do",
+    "else",
+    "exists",
+    "false",
+    "for",
+    "forall",
+    "guard",
+    "if",
+    "imply",
+    "init",
+    "int",
+    "not",
+    "or",
+    "process",
+    "return",
+    "state",
+    "struct",
+    "sync",
+    "system",
+    "trans",
+    "true",
+    "typedef",
+    "urgent",
+    "void",
+    "while",
+];
+
+/// Keywords that came late to the language, so that models also use them as names.
+const CONTEXTUAL: &[&str] = &[
+    "assert",
+    "branchpoint",
+    "break",
+    "continue",
+    "deadlock",
+    "double",
+    "dynamic",
+    "gantt",
+    "hybrid",
+    "import",
+    "meta",
+    "progress",
+    "scalar",
+    "string",
+    "sum",
+    "xor",
+];
+
+pub(super) struct Parser<'a> {
+    source: &'a Arc<Source>,
+    current: Lexeme<'a>,
+    depth: usize,
+    pub(super) dialect: &'a mut Dialect,
+}
+
+impl<'a> Parser<'a> {
+    /// Reads all of `source` by one rule.
+    pub(super) fn read<T>(
+        source: &'a Arc<Source>,
+        dialect: &'a mut Dialect,
+        rule: impl FnOnce(&mut Parser<'a>) -> Result<T>,
+    ) -> Result<T> {
+        let mut parser =
+            Parser { source, current: lexer::next(&source.text, 0), depth: 0, dialect };
+        let value = rule(&mut parser)?;
+        if parser.at_end() { Ok(value) } else { Err(parser.expected("nothing more")) }
+    }
+
+    pub(super) fn token(&self) -> Token<'a> {
+        self.current.token
+    }
+
+    /// The token `distance` places after the current one.
+    pub(super) fn ahead(&self, distance: usize) -> Token<'a> {
+        (0..distance).fold(self.current, |at, _| lexer::next(&self.source.text, at.end)).token
+    }
+
+    pub(super) fn advance(&mut self) {
+        self.current = lexer::next(&self.source.text, self.current.end);
+    }
+
+    pub(super) fn span(&self) -> Span {
+        Span { source: Arc::clone(self.source), offset: self.current.start }
+    }
+
+    pub(super) fn at_end(&self) -> bool {
+        self.token() == Token::End
+    }
+
+    /// Whether the current token is this symbol or keyword. A keyword may be in any letter case,
+    /// unless the model has declared that spelling as a name.
+    pub(super) fn at(&self, wanted: &str) -> bool {
+        match self.token() {
+            Token::Symbol(symbol) => symbol == wanted,
+            Token::Word(word) => {
+                word.eq_ignore_ascii_case(wanted) && !self.dialect.names.contains(word)
+            }
+            _ => false,
+        }
+    }
+
+    pub(super) fn at_any(&self, wanted: &[&str]) -> bool {
+        wanted.iter().any(|wanted| self.at(wanted))
+    }
+
+    pub(super) fn eat(&mut self, wanted: &str) -> bool {
+        let found = self.at(wanted);
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    pub(super) fn expect(&mut self, wanted: &str) -> Result<()> {
+        if self.eat(wanted) { Ok(()) } else { Err(self.expected(&format!("`{wanted}`"))) }
+    }
+
+    pub(super) fn expected(&self, what: &str) -> Error {
+        let text = &self.source.text[self.current.start..self.current.end];
+        self.span().invalid(match self.token() {
+            Token::End => format!("expected {what}, but the text ends"),
+            Token::UnclosedComment => "this comment has no closing `*/`".to_owned(),
+            Token::Stray(stray) => format!("the character {stray:?} has no meaning here"),
+            _ => format!("expected {what}, found `{text:.40}`"),
+        })
+    }
+
+    pub(super) fn name(&mut self) -> Result<Name> {
+        match self.token() {
+            Token::Word(word) if !RESERVED.contains(&word) => {
+                let name = Name { text: word.to_owned(), span: self.span() };
+                self.advance();
+                Ok(name)
+            }
+            _ => Err(self.expected("a name")),
+        }
+    }
+
+    /// A name that is being declared.
+    pub(super) fn new_name(&mut self) -> Result<Name> {
+        let name = self.name()?;
+        if RESERVED.iter().chain(CONTEXTUAL).any(|word| word.eq_ignore_ascii_case(&name.text)) {
+            self.dialect.names.insert(name.text.clone());
+        }
+        Ok(name)
+    }
+
+    /// One or more items with commas between them.
+    pub(super) fn list<T>(
+        &mut self,
+        mut item: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let mut items = vec![item(self)?];
+        while self.eat(",") {
+            items.push(item(self)?);
+        }
+        Ok(items)
+    }
+
+    /// What `rule` reads between two symbols.
+    pub(super) fn between<T>(
+        &mut self,
+        [open, close]: [&str; 2],
+        rule: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        self.expect(open)?;
+        let value = rule(self)?;
+        self.expect(close)?;
+        Ok(value)
+    }
+
+    /// Passes over a bracketed stretch whose content cannot change an answer.
+    pub(super) fn skip(&mut self, [open, close]: [&str; 2]) -> Result<()> {
+        self.expect(open)?;
+        let mut unclosed = 1usize;
+        while unclosed > 0 {
+            if self.at_end() {
+                return self.expect(close);
+            }
+            unclosed = unclosed + usize::from(self.at(open)) - usize::from(self.at(close));
+            self.advance();
+        }
+        Ok(())
+    }
+
+    /// Counts one more level of the tree, until the enclosing [`nested`](Self::nested) returns.
+    pub(super) fn deepen(&mut self) -> Result<()> {
+        self.depth += 1;
+        if self.depth > limits::NESTING {
+            let message = format!("this is nested more than {} deep", limits::NESTING);
+            return Err(self.span().beyond_limit(message));
+        }
+        Ok(())
+    }
+
+    pub(super) fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let depth = self.depth;
+        self.deepen()?;
+        let value = rule(self);
+        self.depth = depth;
+        value
+    }
+}

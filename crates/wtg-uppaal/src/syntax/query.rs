@@ -1,0 +1,145 @@
+//! Queries, the files that list them, and the name of a clock to minimise.
+
+use super::lexer::{self, Token};
+use super::parser::Parser;
+use super::tree::{Dialect, Expression};
+use crate::error::{Result, Source, with_plain_line_ends};
+
+const SUPPORTED: &str = "ask `E<> p`, `control: A<> p` or `control: A[ q U p ]`";
+
+pub(crate) struct Query {
+    /// Whether Max owns the uncontrollable edges.
+    pub(crate) adversarial: bool,
+    /// Whether it is a `control_t*`.
+    pub(crate) minimises_time: bool,
+    pub(crate) has_time_limit: bool,
+    /// What must hold until the goal does.
+    pub(crate) safe: Option<Expression>,
+    pub(crate) goal: Expression,
+}
+
+pub(crate) fn read(text: &str, dialect: &Dialect) -> Result<Query> {
+    let source = Source::new(text, None);
+    Parser::read(&source, &mut dialect.clone(), |parser| parser.query(text.contains("-->")))
+}
+
+pub(crate) fn read_expression(text: &str, dialect: &Dialect) -> Result<Expression> {
+    Parser::read(&Source::new(text, None), &mut dialect.clone(), |parser| parser.expression())
+}
+
+/// The queries of a `.q` file, without its comments: one a line, where a backslash joins two lines.
+///
+/// ```
+/// let file = "/* Can it be done? */\nE<> P.done // at all\n\ncontrol: \\\n  A<> P.done";
+/// assert_eq!(wtg_uppaal::split_queries(file), ["E<> P.done", "control: A<> P.done"]);
+/// ```
+pub fn split_queries(text: &str) -> Vec<String> {
+    let text = with_plain_line_ends(text);
+    let mut queries: Vec<String> = Vec::new();
+    let mut offset = 0;
+    loop {
+        let lexeme = lexer::next(&text, offset);
+        if lexeme.token == Token::End {
+            return queries;
+        }
+        let (gap, token) = (&text[offset..lexeme.start], &text[lexeme.start..lexeme.end]);
+        match queries.last_mut() {
+            Some(query) if !gap.replace("\\\n", "").contains('\n') => {
+                query.extend([if gap.is_empty() { "" } else { " " }, token]);
+            }
+            _ => queries.push(token.to_owned()),
+        }
+        offset = lexeme.end;
+    }
+}
+
+impl Parser<'_> {
+    /// Takes all these tokens, or none.
+    fn eat_all(&mut self, wanted: &[&str]) -> bool {
+        let found =
+            wanted.iter().enumerate().all(|(distance, wanted)| match self.ahead(distance) {
+                Token::Word(text) | Token::Symbol(text) => text.eq_ignore_ascii_case(wanted),
+                _ => false,
+            });
+        if found {
+            wanted.iter().for_each(|_| self.advance());
+        }
+        found
+    }
+
+    fn refuse<T>(&self, what: &str) -> Result<T> {
+        Err(self.span().unsupported(format!("{what} are not supported; {SUPPORTED}")))
+    }
+
+    fn query(&mut self, leads_to: bool) -> Result<Query> {
+        if self.ahead(2) == Token::Symbol("=") && self.eat("strategy") {
+            self.name()?;
+            self.advance();
+        }
+        let minimises_time = self.eat_all(&["control_t", "*"]);
+        let has_time_limit = minimises_time && self.at("(");
+        if has_time_limit {
+            self.skip(["(", ")"])?;
+        }
+        let adversarial = minimises_time || self.eat("control");
+        let (safe, goal) = if adversarial {
+            self.expect(":")?;
+            self.winning_condition()?
+        } else if self.eat_all(&["E", "<", ">", "control", ":"]) {
+            return self.refuse("cooperative games (`E<> control:`)");
+        } else if self.eat_all(&["E", "<", ">"]) {
+            (None, self.expression()?)
+        } else {
+            return self.other_query(leads_to);
+        };
+        if self.at("under") {
+            return self.refuse("queries `under` a strategy");
+        }
+        Ok(Query { adversarial, minimises_time, has_time_limit, safe, goal })
+    }
+
+    fn winning_condition(&mut self) -> Result<(Option<Expression>, Expression)> {
+        if self.eat_all(&["A", "<", ">"]) {
+            return Ok((None, self.expression()?));
+        }
+        if self.eat_all(&["A", "[", "]"]) {
+            return self.refuse("safety queries (`A[]`)");
+        }
+        if !self.eat_all(&["A", "["]) {
+            return Err(self.expected("`A<> p` or `A[ q U p ]`"));
+        }
+        let safe = self.expression()?;
+        if self.at("W") {
+            return self.refuse("safety queries (`A[ q W p ]`)");
+        }
+        Ok((Some(safe), self.between(["U", "]"], Self::expression)?))
+    }
+
+    /// Says which kind of query this is, where it is one that UPPAAL knows.
+    fn other_query<T>(&mut self, leads_to: bool) -> Result<T> {
+        const KINDS: &[(&[&str], &str)] = &[
+            (&["A", "[", "]"], "safety queries (`A[]`)"),
+            (&["E", "[", "]"], "safety queries (`E[]`)"),
+            (&["A", "<", ">"], "liveness queries (`A<>` without `control:`)"),
+            (&["E", "["], "statistical queries (`E[...]`)"),
+            (&["Pr"], "statistical queries (`Pr`)"),
+            (&["simulate"], "statistical queries (`simulate`)"),
+            (&["minE"], "learning queries (`minE`)"),
+            (&["maxE"], "learning queries (`maxE`)"),
+            (&["minPr"], "learning queries (`minPr`)"),
+            (&["maxPr"], "learning queries (`maxPr`)"),
+            (&["sup"], "`sup` queries"),
+            (&["inf"], "`inf` queries"),
+            (&["bounds"], "`bounds` queries"),
+            (&["acontrol"], "safety queries (`acontrol`)"),
+            (&["loadStrategy"], "stored strategies"),
+            (&["saveStrategy"], "stored strategies"),
+            (&["{"], "games of partial observation"),
+        ];
+        match KINDS.iter().find(|(start, _)| self.eat_all(start)) {
+            Some((_, kind)) => self.refuse(kind),
+            None if leads_to => self.refuse("liveness queries (`-->`)"),
+            None => Err(self.span().invalid(format!("this is not a known query; {SUPPORTED}"))),
+        }
+    }
+}

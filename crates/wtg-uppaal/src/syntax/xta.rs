@@ -1,0 +1,219 @@
+//! The textual format: global declarations, templates, instantiations and the system line.
+
+use rustc_hash::FxHashMap;
+
+use super::lexer::{self, Token};
+use super::parser::Parser;
+use super::tree::{
+    Declaration, Dialect, Document, Edge, Instance, Location, Name, Template, Urgency,
+};
+use crate::error::{Result, Source, suggestion};
+
+/// Whether the text has the `process NAME (` or `process NAME {` with which a template starts.
+pub(crate) fn is_xta(text: &str) -> bool {
+    let mut window = [Token::End; 3];
+    let mut offset = 0;
+    loop {
+        let lexeme = lexer::next(text, offset);
+        window = [window[1], window[2], lexeme.token];
+        offset = lexeme.end;
+        match window {
+            [Token::Word(word), Token::Word(_), Token::Symbol("(" | "{")]
+                if word.eq_ignore_ascii_case("process") =>
+            {
+                return true;
+            }
+            // No model has this outside its comments, and other formats start theirs with it.
+            [.., Token::End | Token::Stray('#')] => return false,
+            _ => {}
+        }
+    }
+}
+
+pub(crate) fn read(text: &str) -> Result<Document> {
+    let (mut document, mut dialect) = (Document::default(), Dialect::default());
+    Parser::read(&Source::new(text, Some(1)), &mut dialect, |parser| {
+        parser.globals(&mut document)
+    })?;
+    Ok(Document { dialect, ..document })
+}
+
+/// The locations of a template, by the names or ids that edges use for them.
+#[derive(Default)]
+pub(super) struct LocationIndex(FxHashMap<String, usize>);
+
+impl LocationIndex {
+    pub(super) fn add(&mut self, name: &Name) -> Result<()> {
+        match self.0.insert(name.text.clone(), self.0.len()) {
+            None => Ok(()),
+            Some(_) => {
+                Err(name.span.invalid(format!("location `{}` is declared twice", name.text)))
+            }
+        }
+    }
+
+    pub(super) fn find(&self, name: &Name) -> Result<usize> {
+        self.0.get(&name.text).copied().ok_or_else(|| {
+            let hint = suggestion(&name.text, self.0.keys().map(String::as_str));
+            name.span.invalid(format!("there is no location `{}`{hint}", name.text))
+        })
+    }
+}
+
+impl Parser<'_> {
+    /// Whatever may stand outside the templates, up to the end.
+    pub(super) fn globals(&mut self, document: &mut Document) -> Result<()> {
+        while !self.at_end() {
+            let opens = self.ahead(1) == Token::Symbol("{");
+            if matches!(self.ahead(1), Token::Symbol("=" | ":=" | "(")) {
+                document.declarations.push(Declaration::Instance(self.instance()?));
+            } else if self.eat("process") {
+                let name = self.new_name()?;
+                let context = format!("template {}", name.text);
+                let template = self.template(name).map_err(|error| error.within(context))?;
+                document.declarations.push(Declaration::Template(template));
+            } else if self.at("system") {
+                self.system(&mut document.system)?;
+            } else if opens && (self.eat("progress") || self.eat("gantt")) {
+                self.skip(["{", "}"])?;
+            } else if opens && self.at_any(&["before_update", "after_update"]) {
+                let before = self.at("before_update");
+                self.advance();
+                let updates = self.between(["{", "}"], |parser| parser.expressions_until("}"))?;
+                let hook =
+                    if before { Declaration::BeforeUpdate } else { Declaration::AfterUpdate };
+                document.declarations.push(hook(updates));
+            } else {
+                self.declaration(&mut document.declarations)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn instance(&mut self) -> Result<Instance> {
+        let name = self.new_name()?;
+        let parameters =
+            if self.at("(") { self.between(["(", ")"], Self::parameters)? } else { Vec::new() };
+        if self.eat(":=") {
+            self.dialect.old = true;
+        } else {
+            self.expect("=")?;
+        }
+        let (template, arguments) = (self.name()?, self.arguments()?);
+        self.expect(";")?;
+        Ok(Instance { name, parameters, template, arguments })
+    }
+
+    fn system(&mut self, system: &mut Vec<Name>) -> Result<()> {
+        if !system.is_empty() {
+            return Err(self.span().invalid("the `system` line is given twice"));
+        }
+        self.advance();
+        *system = self.list(Self::name)?;
+        if self.at("<") {
+            return Err(self.span().unsupported("process priorities are not supported"));
+        }
+        self.expect(";")
+    }
+
+    fn template(&mut self, name: Name) -> Result<Template> {
+        let parameters =
+            if self.at("(") { self.between(["(", ")"], Self::parameters)? } else { Vec::new() };
+        self.expect("{")?;
+        let mut declarations = Vec::new();
+        while !self.eat("state") {
+            self.declaration(&mut declarations)?;
+        }
+        let mut locations = self.list(Self::location)?;
+        self.expect(";")?;
+        let mut branch = None;
+        if self.eat("branchpoint") {
+            branch = Some(self.span());
+            locations.extend(self.list(Self::location)?);
+            self.expect(";")?;
+        }
+        let mut index = LocationIndex::default();
+        locations.iter().try_for_each(|location| index.add(&location.name))?;
+        while self.at_any(&["commit", "urgent"]) {
+            let urgency = if self.at("commit") { Urgency::Committed } else { Urgency::Urgent };
+            self.advance();
+            for name in self.list(Self::name)? {
+                locations[index.find(&name)?].mark(urgency)?;
+            }
+            self.expect(";")?;
+        }
+        let initial = index.find(&self.between(["init", ";"], Self::name)?)?;
+        let edges = Vec::new();
+        let mut template =
+            Template { name, parameters, declarations, locations, initial, edges, branch };
+        if self.eat("trans") {
+            self.list(|parser| parser.edge(&index, &mut template))?;
+            self.expect(";")?;
+        }
+        self.expect("}")?;
+        Ok(template)
+    }
+
+    fn location(&mut self) -> Result<Location> {
+        let name = self.new_name()?;
+        let mut invariant = None;
+        if self.eat("{") {
+            if !self.at_any(&[";", "}"]) {
+                invariant = Some(self.condition()?);
+            }
+            // The rate of an exponential distribution, which no worst case depends on.
+            while self.eat(";") || self.eat(":") {
+                self.expression()?;
+            }
+            self.expect("}")?;
+        }
+        Ok(Location { name, invariant, urgency: Urgency::Normal })
+    }
+
+    fn edge(&mut self, index: &LocationIndex, template: &mut Template) -> Result<()> {
+        let source = match template.edges.last() {
+            Some(previous) if self.at_any(&["->", "-u->"]) => previous.source,
+            _ => index.find(&self.name()?)?,
+        };
+        let controllable = !self.eat("-u->");
+        if controllable {
+            self.expect("->")?;
+        }
+        let destination = index.find(&self.name()?)?;
+        let mut edge = Edge { source, destination, controllable, ..Edge::default() };
+        self.expect("{")?;
+        let mut given = Vec::new();
+        while !self.eat("}") {
+            let clauses = ["select", "guard", "sync", "assign", "probability"];
+            let Some(clause) = clauses.into_iter().find(|clause| self.at(clause)) else {
+                return Err(self.expected("`select`, `guard`, `sync`, `assign` or `}`"));
+            };
+            if given.contains(&clause) {
+                return Err(self.span().invalid(format!("`{clause}` is given twice on this edge")));
+            }
+            given.push(clause);
+            self.advance();
+            match clause {
+                "select" => edge.selections = self.list(Self::binding)?,
+                "guard" => edge.guard = Some(self.condition()?),
+                "sync" => edge.synchronisation = Some(self.synchronisation()?),
+                "assign" => edge.updates = self.updates()?,
+                _ => _ = template.branch.get_or_insert(self.expression()?.span),
+            }
+            self.expect(";")?;
+        }
+        template.edges.push(edge);
+        Ok(())
+    }
+}
+
+impl Location {
+    pub(super) fn mark(&mut self, urgency: Urgency) -> Result<()> {
+        if ![Urgency::Normal, urgency].contains(&self.urgency) {
+            let message = format!("location `{}` is both urgent and committed", self.name.text);
+            return Err(self.name.span.invalid(message));
+        }
+        self.urgency = urgency;
+        Ok(())
+    }
+}
