@@ -1,0 +1,194 @@
+//! Kernels: the steps on closed corner cycles of weight 0, and the potential along them.
+
+use std::collections::{HashMap, VecDeque};
+
+use wtg_budget::Exhausted;
+use wtg_corner::CornerGraph;
+use wtg_regions::{NodeId, StepId};
+
+use crate::Sign;
+use crate::partition::{Pace, Partition, strong_components};
+
+/// The kernels of the components that have a sign.
+#[derive(Clone, Debug)]
+pub(crate) struct Kernels {
+    pub(crate) groups: Partition,
+    /// Whether each step is in a kernel.
+    steps: Vec<bool>,
+    /// By vertex. In a kernel that has a potential, an edge weighs the rise of it.
+    pub(crate) potentials: Vec<i64>,
+}
+
+/// What the corner plays in one kernel weigh.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Balance {
+    /// 0 along every cycle of regions.
+    Even,
+    /// The rise of a potential, which is not level on this state.
+    Sloped(NodeId),
+    /// No potential gives their weights. This is a state of the kernel.
+    Broken(NodeId),
+}
+
+impl Kernels {
+    /// A closed cycle weighs 0 exactly if none of its edges has slack.
+    pub(crate) fn find(
+        graph: &CornerGraph,
+        components: &Partition,
+        signs: &[Option<Sign>],
+        heights: &[i64],
+        pace: &mut Pace,
+    ) -> Result<Kernels, Exhausted> {
+        let regions = graph.regions();
+        let tight = |vertex: usize| {
+            let node = graph.node(vertex);
+            let sign = components.group_of(node).and_then(|component| signs[component]);
+            let edges = graph.outgoing(vertex, move |_, to| components.together((node, to)));
+            edges.filter(move |edge| sign.is_some_and(|sign| sign.slack(edge, heights) == 0))
+        };
+        let signed = (0..components.len()).filter(|&component| signs[component].is_some());
+        let vertices = signed.flat_map(|c| components.members(c)).flat_map(|&n| graph.vertices(n));
+        let successors =
+            |vertex, list: &mut Vec<u32>| list.extend(tight(vertex).map(|e| e.to as u32));
+        let cycles = strong_components(graph.vertex_count(), vertices.clone(), successors, pace)?;
+
+        let mut steps = vec![false; regions.graph().edge_count()];
+        let mut sizes = vec![0u8; cycles.len()];
+        for vertex in vertices.clone() {
+            sizes[cycles[vertex] as usize] = sizes[cycles[vertex] as usize].saturating_add(1);
+        }
+        for vertex in vertices.filter(|&vertex| sizes[cycles[vertex] as usize] > 1) {
+            pace.tick()?;
+            for edge in tight(vertex).filter(|edge| cycles[edge.to] == cycles[vertex]) {
+                steps[edge.step.index()] = true;
+            }
+        }
+        let groups = Partition::cyclic(regions, |step| steps[step.index()], pace)?;
+        let potentials = vec![0; if groups.len() == 0 { 0 } else { graph.vertex_count() }];
+        Ok(Kernels { groups, steps, potentials })
+    }
+
+    #[inline]
+    pub(crate) fn has(&self, step: StepId) -> bool {
+        self.steps[step.index()]
+    }
+
+    /// Gives each kernel a potential if it has one.
+    ///
+    /// The corners of a kernel fall into *sheets* that no edge joins, and each sheet meets every
+    /// node. Plays along cycles of regions all weigh 0 exactly if the potential is level on the
+    /// corners that a state has in one sheet.
+    pub(crate) fn balance(
+        &mut self,
+        graph: &CornerGraph,
+        pace: &mut Pace,
+    ) -> Result<Vec<Balance>, Exhausted> {
+        let mut sheets = vec![0u8; self.potentials.len()];
+        (0..self.groups.len()).map(|kernel| self.spread(graph, kernel, &mut sheets, pace)).collect()
+    }
+
+    fn spread(
+        &mut self,
+        graph: &CornerGraph,
+        kernel: usize,
+        sheets: &mut [u8],
+        pace: &mut Pace,
+    ) -> Result<Balance, Exhausted> {
+        let Kernels { groups, steps, potentials } = self;
+        let nodes = groups.members(kernel).iter().copied();
+        let mut states = nodes.filter(|&node| graph.regions().node(node).is_state()).peekable();
+        let root = *states.peek().expect("a cycle enters a state");
+        let inside = |step: StepId, _| steps[step.index()];
+        for (sheet, seed) in (1..).zip(graph.vertices(root)) {
+            if sheets[seed] != 0 {
+                continue;
+            }
+            sheets[seed] = sheet;
+            let mut stack = vec![seed];
+            while let Some(vertex) = stack.pop() {
+                pace.tick()?;
+                let forwards = graph.outgoing(vertex, inside).map(|edge| (edge.to, edge.weight));
+                let backwards =
+                    graph.incoming(vertex, inside).map(|edge| (edge.from, -edge.weight));
+                for (other, rise) in forwards.chain(backwards) {
+                    let potential = potentials[vertex] + rise;
+                    if sheets[other] == 0 {
+                        (sheets[other], potentials[other]) = (sheet, potential);
+                        stack.push(other);
+                    } else if potentials[other] != potential {
+                        return Ok(Balance::Broken(root));
+                    }
+                }
+            }
+        }
+        let is_sloped = |&state: &NodeId| {
+            let differ =
+                |a: usize, b: usize| sheets[a] == sheets[b] && potentials[a] != potentials[b];
+            graph.vertices(state).any(|a| graph.vertices(state).any(|b| differ(a, b)))
+        };
+        Ok(states.find(is_sloped).map_or(Balance::Even, Balance::Sloped))
+    }
+
+    /// Two cycles of the kernel from `root`, along one of which a corner play does not weigh 0.
+    /// There are such if the kernel is sloped at `root`, or broken.
+    ///
+    /// Each node gets a path from the root and one back. If all plays along cycles from the root
+    /// weighed 0, the weights of plays along the paths back would be a potential that is level there.
+    pub(crate) fn uneven_cycles(
+        &self,
+        graph: &CornerGraph,
+        root: NodeId,
+        pace: &mut Pace,
+    ) -> Result<[Vec<StepId>; 2], Exhausted> {
+        let regions = graph.regions();
+        let (mut order, mut onwards) = (VecDeque::from([root]), HashMap::from([(root, None)]));
+        let mut rest: HashMap<usize, i64> = graph.vertices(root).map(|v| (v, 0)).collect();
+        let mut culprit = None;
+        while let Some(node) = order.pop_front().filter(|_| culprit.is_none()) {
+            for (step, source) in regions.predecessors(node).filter(|&(step, _)| self.has(step)) {
+                pace.tick()?;
+                onwards.entry(source).or_insert_with(|| {
+                    order.push_back(source);
+                    Some(step)
+                });
+                for edge in graph.edges(step) {
+                    let weight = edge.weight + rest[&edge.to];
+                    if *rest.entry(edge.from).or_insert(weight) != weight {
+                        culprit.get_or_insert(step);
+                    }
+                }
+            }
+        }
+        let culprit = culprit.expect("a kernel that is not even has an uneven step");
+        let (source, target) = regions.ends(culprit);
+        let back =
+            |node| std::iter::successors(onwards[&node], |&step| onwards[&regions.ends(step).1]);
+        let out = self.path(graph, root, source, pace)?;
+        Ok([
+            out.iter().copied().chain([culprit]).chain(back(target)).collect(),
+            out.iter().copied().chain(back(source)).collect(),
+        ])
+    }
+
+    /// A shortest path between two nodes of one kernel.
+    fn path(
+        &self,
+        graph: &CornerGraph,
+        from: NodeId,
+        to: NodeId,
+        pace: &mut Pace,
+    ) -> Result<Vec<StepId>, Exhausted> {
+        let regions = graph.regions();
+        let (mut order, mut onwards) = (VecDeque::from([to]), HashMap::from([(to, None)]));
+        while let Some(node) = order.pop_front().filter(|&node| node != from) {
+            pace.tick()?;
+            for (step, source) in regions.predecessors(node).filter(|&(step, _)| self.has(step)) {
+                onwards.entry(source).or_insert_with(|| {
+                    order.push_back(source);
+                    Some(step)
+                });
+            }
+        }
+        Ok(std::iter::successors(onwards[&from], |&step| onwards[&regions.ends(step).1]).collect())
+    }
+}
