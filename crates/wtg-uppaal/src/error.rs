@@ -3,6 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use wtg_budget::Exhausted;
+
 /// An excerpt shows at most this many characters on each side of the place.
 const EXCERPT_REACH: usize = 60;
 
@@ -18,6 +20,8 @@ pub enum ErrorKind {
     Evaluation,
     /// The model is beyond one of the stated limits.
     Limit,
+    /// The budget ran out.
+    Budget(Exhausted),
 }
 
 /// Why a model or a query has no game. It prints with its line, template and an excerpt.
@@ -65,6 +69,12 @@ impl Error {
     /// The line of the model's file, counting from 1, if the error is at one.
     pub fn line(&self) -> Option<usize> {
         self.0.span.as_ref()?.line()
+    }
+}
+
+impl From<Exhausted> for Error {
+    fn from(why: Exhausted) -> Error {
+        Error::new(ErrorKind::Budget(why), why.to_string())
     }
 }
 

@@ -71,7 +71,7 @@ impl<'a> Machine<'a> {
             return Err(Error::new(ErrorKind::Limit, message));
         }
         if before / CHECK_INTERVAL != self.steps / CHECK_INTERVAL {
-            self.budget.check().map_err(|why| Error::new(ErrorKind::Limit, why.to_string()))?;
+            self.budget.check()?;
         }
         Ok(())
     }

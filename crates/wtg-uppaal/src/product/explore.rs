@@ -6,12 +6,12 @@
 use std::collections::VecDeque;
 
 use fixedbitset::FixedBitSet;
-use wtg_budget::Budget;
+
 use wtg_regions::{Bound, Zone};
 
-use super::Cutoff;
+
 use super::conditions::check_size;
-use super::conjunction::{Frame, split};
+use super::conjunction::{Conjunction, Frame, split};
 use super::extrapolation::Extrapolation;
 use super::graph::{Expansion, Graph, Outcome, Step, Timing};
 use crate::error::{Error, Result};
@@ -53,13 +53,14 @@ impl Node {
 pub(super) struct Reached {
     /// By state.
     pub(super) nodes: Vec<Option<Box<Node>>>,
-    /// With a cutoff, only the expansions of the nodes are complete.
-    pub(super) cutoff: Option<Cutoff>,
+    /// Whether the search ended. If not, the nodes have their expansions and nothing else of use.
+    pub(super) complete: bool,
 }
 
 /// Why a search ends early.
 enum Stop {
-    Cutoff(Cutoff),
+    /// The limit on states is reached.
+Full,
     /// A step to this fault fires.
     Fault(u32),
     Error(Error),
@@ -82,7 +83,7 @@ struct Search<'g, 'a> {
     zones_added: usize,
 }
 
-pub(super) fn explore(graph: &mut Graph, budget: &Budget) -> Result<Reached> {
+pub(super) fn explore(graph: &mut Graph) -> Result<Reached> {
     let mut search = Search::new(graph);
     loop {
         let stop = search.run().err();
@@ -92,20 +93,14 @@ pub(super) fn explore(graph: &mut Graph, budget: &Budget) -> Result<Reached> {
             search.exact,
             "explored"
         );
-        let cutoff = match (stop, budget.check()) {
-            (None, _) => None,
-            (Some(_), Err(why)) => Some(Cutoff::Budget(why)),
-            (Some(Stop::Cutoff(cutoff)), _) => Some(cutoff),
-            (Some(Stop::Error(error)), _) => return Err(error),
-            (Some(Stop::Fault(fault)), _) if search.is_precise() => {
+        match stop {
+            Some(Stop::Error(error)) => return Err(error),
+            Some(Stop::Fault(fault)) if search.is_precise() => {
                 return Err(search.graph.faults[fault as usize].clone());
             }
-            (Some(Stop::Fault(_)), _) => {
-                search.restart_exactly();
-                continue;
-            }
-        };
-        return Ok(Reached { nodes: search.nodes, cutoff });
+            Some(Stop::Fault(_)) => search.restart_exactly(),
+            _ => return Ok(Reached { nodes: search.nodes, complete: stop.is_none() }),
+        }
     }
 }
 
@@ -184,8 +179,8 @@ impl<'g, 'a> Search<'g, 'a> {
         Ok(())
     }
 
-    fn check_budget(&self) -> std::result::Result<(), Stop> {
-        self.graph.budget.check().map_err(|why| Stop::Cutoff(Cutoff::Budget(why)))
+    fn check_budget(&self) -> Result<()> {
+        Ok(self.graph.budget.check()?)
     }
 
     fn successor(&self, state: usize, zone: &Zone, step: Step) -> Option<Zone> {
@@ -223,7 +218,7 @@ impl<'g, 'a> Search<'g, 'a> {
 
     fn expand(&mut self, state: usize) -> std::result::Result<(), Stop> {
         if self.graph.is_full() {
-            return Err(Stop::Cutoff(Cutoff::States));
+            return Err(Stop::Full);
         }
         let expansion = self.graph.expand(state)?;
         // The end of the budget makes evaluations fail, and then the expansion is not to be trusted.
@@ -286,7 +281,7 @@ impl<'g, 'a> Search<'g, 'a> {
         if node.zones.len() > ZONES_OF_A_STATE
             || searched.max(self.bounds_held / BOUNDS_PER_STATE) > self.graph.max_states
         {
-            return Err(Stop::Cutoff(Cutoff::States));
+            return Err(Stop::Full);
         }
         Ok(())
     }
@@ -316,7 +311,7 @@ fn delays(entry: Zone, timing: &Timing, urgent: bool) -> Result<Vec<Zone>> {
 /// it gets there, and any other never meets it.
 fn stop_before(
     reached: Vec<(Zone, Vec<Zone>)>,
-    end: &super::conjunction::Conjunction,
+    end: &Conjunction,
     frame: &Frame,
     elapsed: impl Fn(Zone) -> Option<Zone>,
 ) -> Vec<(Zone, Vec<Zone>)> {

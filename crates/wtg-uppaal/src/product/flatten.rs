@@ -35,7 +35,7 @@ pub(super) fn flatten(graph: &mut Graph, reached: &Reached, frontier: FinalWeigh
     let mut expansions = reached.nodes.iter().flatten().map(|node| &node.expansion);
     let negative_weights = frontier == FinalWeight::NegInf
         || expansions.any(|e| e.rate < 0 || e.steps.iter().any(|step| step.cost < 0));
-    let rules = Rules { complete: reached.cutoff.is_none(), negative_weights };
+    let rules = Rules { complete: reached.complete, negative_weights };
     let nodes = reached.nodes.iter().enumerate();
     let moves = nodes
         .map(|(state, node)| node.as_ref().map(|node| graph.moves(state, node, rules)).transpose());
@@ -150,7 +150,8 @@ impl Flattener<'_, '_> {
                 builder.location(self.target(vertex));
                 continue;
             };
-            let (kind, edges) = self.edges(state);
+            self.graph.budget.check()?;
+let (kind, edges) = self.edges(state);
             let mut location = Location::new(self.graph.name(state), kind);
             if let Some(node) = &self.reached.nodes[state] {
                 location =

@@ -14,34 +14,13 @@ mod moves;
 mod packing;
 mod transitions;
 
-use std::fmt;
-
-use wtg_budget::{Budget, Exhausted};
+use wtg_budget::Budget;
 use wtg_model::{FinalWeight, Game};
 
 use crate::Options;
 use crate::analysis::{Liveness, Relevance, weights_are_never_negative};
 use crate::error::Result;
 use crate::network::{Network, Question};
-
-/// Why an exploration ended before it had seen every reachable state.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Cutoff {
-    /// The product outgrew [`Options::with_max_states`].
-    States,
-    /// The budget ran out.
-    Budget(Exhausted),
-}
-
-impl fmt::Display for Cutoff {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Cutoff::States => f.write_str("the limit on product states was reached"),
-            Cutoff::Budget(why) => why.fmt(f),
-        }
-    }
-}
 
 /// What a query makes of a model: one game, or two that bound it.
 #[derive(Clone, Debug)]
@@ -57,14 +36,14 @@ pub struct Product {
 pub enum Games {
     /// Every reachable state was explored, and this game has the query's value.
     Whole(Game),
-    /// The query's value lies between those of two games.
+    /// The product is beyond [`Options::with_max_states`]. The query's value lies between those of
+/// two games.
     Partial {
         /// The explored states, with the least weight that is possible beyond them.
         lower: Game,
         /// The explored states, where leaving them loses.
         upper: Game,
-        /// Why the rest is missing.
-        cutoff: Cutoff,
+        
     },
 }
 
@@ -75,10 +54,10 @@ impl Product {
     }
 
     /// The game, if every reachable state was explored.
-    pub fn game(&self) -> std::result::Result<&Game, Cutoff> {
+    pub fn game(&self) -> Option<&Game> {
         match &self.games {
-            Games::Whole(game) => Ok(game),
-            Games::Partial { cutoff, .. } => Err(*cutoff),
+            Games::Whole(game) => Some(game),
+            Games::Partial { .. } => None,
         }
     }
 
@@ -100,19 +79,17 @@ impl Product {
             Setting { network: &network, question, relevance: &relevance, liveness: &liveness };
         let mut graph = graph::Graph::new(setting, options, budget)?;
         let reached =
-            tracing::info_span!("explore").in_scope(|| explore::explore(&mut graph, budget))?;
+            tracing::info_span!("explore").in_scope(|| explore::explore(&mut graph))?;
         let _span = tracing::info_span!("flatten").entered();
-        let games = match reached.cutoff {
-            None => Games::Whole(flatten::flatten(&mut graph, &reached, FinalWeight::PosInf)?),
-            Some(cutoff) => {
-                let floor = match weights_are_never_negative(&network, question, &relevance) {
-                    true => FinalWeight::constant(0),
-                    false => FinalWeight::NegInf,
-                };
-                let lower = flatten::flatten(&mut graph, &reached, floor)?;
-                let upper = flatten::flatten(&mut graph, &reached, FinalWeight::PosInf)?;
-                Games::Partial { lower, upper, cutoff }
-            }
+        let upper = flatten::flatten(&mut graph, &reached, FinalWeight::PosInf)?;
+        let games = if reached.complete {
+            Games::Whole(upper)
+        } else {
+            let floor = match weights_are_never_negative(&network, question, &relevance) {
+                true => FinalWeight::constant(0),
+                false => FinalWeight::NegInf,
+            };
+            Games::Partial { lower: flatten::flatten(&mut graph, &reached, floor)?, upper }
         };
         Ok(Product { games, warnings })
     }

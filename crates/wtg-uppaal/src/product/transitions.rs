@@ -256,7 +256,7 @@ impl Expander<'_, '_> {
             self.graph
                 .budget
                 .check()
-                .map_err(|why| Error::new(ErrorKind::Limit, why.to_string()))?;
+                ?;
         }
         Ok(())
     }
