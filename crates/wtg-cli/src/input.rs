@@ -11,6 +11,7 @@ use crate::failure::Failure;
 use crate::memory::parse_size;
 use crate::output::note;
 use crate::resources::Resources;
+use crate::uppaal::{self, Network};
 
 /// A game takes up to this many times the memory of its text.
 const GROWTH: u64 = 12;
@@ -23,6 +24,14 @@ pub(crate) struct Arguments {
     /// Refuse a larger file
     #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = parse_size, help_heading = "Budgets")]
     max_file_size: u64,
+    #[command(flatten)]
+    pub(crate) uppaal: uppaal::Arguments,
+}
+
+/// What a file holds.
+pub(crate) enum Input<'a> {
+    Game(Box<Model>),
+    Network(Network<'a>),
 }
 
 /// A game, and its solution if the file had one.
@@ -44,8 +53,15 @@ impl Model {
 }
 
 impl Arguments {
-    fn is_stdin(&self) -> bool {
+    pub(crate) fn is_stdin(&self) -> bool {
         self.file == Path::new("-")
+    }
+
+    /// Decides whose error to show for a file that is too broken to be recognised.
+    fn is_named_as_uppaal(&self) -> bool {
+        self.file
+            .extension()
+            .is_some_and(|end| ["xml", "xta", "ta"].iter().any(|e| end.eq_ignore_ascii_case(e)))
     }
 
     /// What messages call the input.
@@ -94,17 +110,37 @@ impl Arguments {
         Ok(bytes)
     }
 
+    /// The one game that the file stands for.
     pub(crate) fn load(&self, resources: &Resources) -> Result<Model, Failure> {
+        match self.read(resources)? {
+            Input::Game(model) => Ok(*model),
+            Input::Network(network) => network.flatten(resources),
+        }
+    }
+
+    pub(crate) fn read(&self, resources: &Resources) -> Result<Input<'_>, Failure> {
         let bytes = self.bytes(resources)?;
+        let game = |model: Model| match self.uppaal.given() {
+            Some(flag) => {
+                Err(self.fault(format!("{flag} is for UPPAAL models, and this is not one")))
+            }
+            None => Ok(Input::Game(model.into())),
+        };
         if Solution::is_saved(&bytes) {
             let saved = Solution::from_bytes(&bytes).map_err(|error| self.fault(error))?;
-            return Ok(Model { game: saved.game().clone(), saved: Some(saved) });
+            return game(Model { game: saved.game().clone(), saved: Some(saved) });
         }
         let text = wtg_formats::decode(&bytes).map_err(|error| self.fault(error))?;
-        let reading = wtg_formats::read(&text).map_err(|error| self.fault(error))?;
+        let reading = match wtg_formats::read(&text) {
+            Ok(reading) => reading,
+            Err(_) if wtg_uppaal::Model::recognises(&text) || self.is_named_as_uppaal() => {
+                return Network::parse(&text, self).map(Input::Network);
+            }
+            Err(error) => return Err(self.fault(error)),
+        };
         for warning in &reading.warnings {
             note(format_args!("warning: {}: {warning}", self.name()));
         }
-        Ok(Model { game: reading.game, saved: None })
+        game(Model { game: reading.game, saved: None })
     }
 }

@@ -11,6 +11,8 @@ mod question;
 mod resources;
 mod solve;
 mod text;
+mod uppaal;
+mod uppaal_solve;
 
 use std::process::ExitCode;
 

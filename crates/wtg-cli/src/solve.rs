@@ -4,13 +4,13 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use serde::{Serialize, Serializer};
-use wtg::{Exhausted, Extended, Keep, Solution, Solver, StopReason, Values};
+use wtg::{Bounds, Exhausted, Extended, Keep, Solution, Solver, StopReason, Values};
 
 use crate::failure::{Failure, Outcome};
-use crate::input::Model;
+use crate::input::{Input, Model};
 use crate::json::{self, Frame};
 use crate::resources::Resources;
-use crate::{input, output, question, text};
+use crate::{input, output, question, text, uppaal_solve};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,7 +25,7 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     pub(crate) input: input::Arguments,
     #[command(flatten)]
-    question: question::Arguments,
+    pub(crate) question: question::Arguments,
     /// Also give the function of every location, on all of its invariant
     #[arg(long)]
     functions: bool,
@@ -52,7 +52,18 @@ pub(crate) fn run(arguments: &Arguments, resources: &Resources) -> Result<Outcom
             ));
         }
     }
-    let model = arguments.input.load(resources)?;
+    let model = match arguments.input.read(resources)? {
+        Input::Game(model) => *model,
+        Input::Network(network) if arguments.asks_for_the_value_alone() => {
+            return uppaal_solve::run(arguments, &network, resources);
+        }
+        Input::Network(network) => {
+            if arguments.functions || arguments.question.at.is_some() {
+                network.warn("values are those of the network only where it can be reached");
+            }
+            network.flatten(resources)?
+        }
+    };
     if let (Some(path), None) = (&arguments.save, &model.saved) {
         arguments.input.expect_other_than(path)?;
     }
@@ -86,9 +97,16 @@ impl Arguments {
         })
     }
 
-    fn verdict(&self, solution: &Solution) -> Option<(&Extended, &'static str)> {
+    fn asks_for_the_value_alone(&self) -> bool {
+        !self.functions
+            && self.horizon.is_none()
+            && self.save.is_none()
+            && self.question.at.is_none()
+    }
+
+    pub(crate) fn verdict(&self, bounds: &Bounds) -> Option<(&Extended, &'static str)> {
         let threshold = self.threshold.as_ref()?;
-        let verdict = solution.bounds().is_at_most(threshold);
+        let verdict = bounds.is_at_most(threshold);
         Some((threshold, verdict.map_or("unknown", |yes| if yes { "yes" } else { "no" })))
     }
 
@@ -98,7 +116,7 @@ impl Arguments {
 
     pub(crate) fn write(&self, solution: &Solution, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "{}", text::answer(solution))?;
-        if let Some((threshold, verdict)) = self.verdict(solution) {
+        if let Some((threshold, verdict)) = self.verdict(solution.bounds()) {
             writeln!(out, "is the value at most {threshold}? {verdict}")?;
         }
         let Some(values) = self.shown(solution) else { return Ok(()) };
@@ -118,15 +136,10 @@ impl Arguments {
             status: solution.status().to_string(),
             lower: solution.bounds().lower().to_string(),
             upper: solution.bounds().upper().to_string(),
-            reason: solution.stop_reason().map(|reason| match reason {
-                StopReason::Budget(Exhausted::Time) => "time",
-                StopReason::Budget(Exhausted::Memory) => "memory",
-                StopReason::Budget(_) => "interrupted",
-                _ => "too-coarse",
-            }),
+            reason: solution.stop_reason().map(reason_code),
             start: json::configuration(game, solution.start()),
             horizon: solution.horizon(),
-            threshold: (self.verdict(solution))
+            threshold: (self.verdict(solution.bounds()))
                 .map(|(value, answer)| Threshold { value: value.to_string(), answer }),
             clocks: game.clocks(),
             functions: self.shown(solution).map(Functions),
@@ -137,6 +150,15 @@ impl Arguments {
                 seconds: format!("{:.6}", statistics.elapsed.as_secs_f64()),
             },
         }
+    }
+}
+
+pub(crate) fn reason_code(reason: StopReason) -> &'static str {
+    match reason {
+        StopReason::Budget(Exhausted::Time) => "time",
+        StopReason::Budget(Exhausted::Memory) => "memory",
+        StopReason::Budget(_) => "interrupted",
+        _ => "too-coarse",
     }
 }
 

@@ -40,5 +40,5 @@ mod syntax;
 pub use error::{Error, ErrorKind};
 pub use model::Model;
 pub use options::{Objective, Options};
-pub use product::{ Games, Product};
+pub use product::{Games, Product};
 pub use syntax::query::split_queries;

@@ -36,7 +36,7 @@ impl Model {
     /// Explores the network from its initial state, and builds the game that answers the query.
     ///
     /// The query is `E<> p`, `control: A<> p` or `control: A[ q U p ]`, or one of the last two with
-    /// `control_t*`. 
+    /// `control_t*`.
     pub fn product(
         &self,
         query: &str,

@@ -9,7 +9,6 @@ use fixedbitset::FixedBitSet;
 
 use wtg_regions::{Bound, Zone};
 
-
 use super::conditions::check_size;
 use super::conjunction::{Conjunction, Frame, split};
 use super::extrapolation::Extrapolation;
@@ -60,7 +59,7 @@ pub(super) struct Reached {
 /// Why a search ends early.
 enum Stop {
     /// The limit on states is reached.
-Full,
+    Full,
     /// A step to this fault fires.
     Fault(u32),
     Error(Error),

@@ -151,7 +151,7 @@ impl Flattener<'_, '_> {
                 continue;
             };
             self.graph.budget.check()?;
-let (kind, edges) = self.edges(state);
+            let (kind, edges) = self.edges(state);
             let mut location = Location::new(self.graph.name(state), kind);
             if let Some(node) = &self.reached.nodes[state] {
                 location =

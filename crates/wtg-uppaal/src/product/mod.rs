@@ -37,13 +37,12 @@ pub enum Games {
     /// Every reachable state was explored, and this game has the query's value.
     Whole(Game),
     /// The product is beyond [`Options::with_max_states`]. The query's value lies between those of
-/// two games.
+    /// two games.
     Partial {
         /// The explored states, with the least weight that is possible beyond them.
         lower: Game,
         /// The explored states, where leaving them loses.
         upper: Game,
-        
     },
 }
 
@@ -78,8 +77,7 @@ impl Product {
         let setting =
             Setting { network: &network, question, relevance: &relevance, liveness: &liveness };
         let mut graph = graph::Graph::new(setting, options, budget)?;
-        let reached =
-            tracing::info_span!("explore").in_scope(|| explore::explore(&mut graph))?;
+        let reached = tracing::info_span!("explore").in_scope(|| explore::explore(&mut graph))?;
         let _span = tracing::info_span!("flatten").entered();
         let upper = flatten::flatten(&mut graph, &reached, FinalWeight::PosInf)?;
         let games = if reached.complete {

@@ -53,7 +53,7 @@ impl Graph<'_> {
 
     pub(super) fn moves(&mut self, state: usize, node: &Node, rules: Rules) -> Result<Moves> {
         self.budget.check()?;
-let steps = node.expansion.steps.iter().enumerate();
+        let steps = node.expansion.steps.iter().enumerate();
         let steps = steps
             .filter(|(number, _)| !rules.complete || node.fires[*number])
             .map(|(_, step)| *step);

@@ -253,10 +253,7 @@ impl Expander<'_, '_> {
             return Err(Error::new(ErrorKind::Limit, message));
         }
         if self.attempts.is_multiple_of(256) {
-            self.graph
-                .budget
-                .check()
-                ?;
+            self.graph.budget.check()?;
         }
         Ok(())
     }
