@@ -1,12 +1,13 @@
 //! The whole analysis of a game, and views of its parts.
 
+use std::collections::HashSet;
 use std::num::NonZeroU32;
 
 use wtg_budget::Budget;
 use wtg_corner::{CornerError, CornerGraph, Obstacle};
 use wtg_model::{Game, Guard, LocationId};
 use wtg_num::Rational;
-use wtg_regions::{NodeId, RegionGame, Start, StepId, Transition};
+use wtg_regions::{NodeId, RegionGame, Start, StepId, StepKind, Transition};
 
 use crate::classes::Classes;
 use crate::infinite::infinite_values;
@@ -225,8 +226,20 @@ impl<'a> Kernel<'a> {
     /// The transitions from its states that are not in it. They may enter it again.
     pub fn outputs(self) -> impl Iterator<Item = Transition> + 'a {
         let (analysis, regions) = (self.analysis, self.analysis.regions());
-        (self.states().flat_map(|state| regions.transitions(state)))
-            .filter(|&t| !regions.steps(t).all(|step| analysis.is_kernel_step(step)))
+        self.states().flat_map(move |state| {
+            let (mut inside, mut waiting) = (HashSet::new(), vec![state]);
+            while let Some(via) = waiting.pop() {
+                for (step, to) in
+                    regions.successors(via).filter(|&(s, _)| analysis.is_kernel_step(s))
+                {
+                    match regions.kind(step) {
+                        StepKind::Take(edge) => _ = inside.insert((via, edge)),
+                        _ => waiting.push(to),
+                    }
+                }
+            }
+            regions.transitions(state).filter(move |t| !inside.contains(&(t.via, t.edge)))
+        })
     }
 
     /// The potential at each corner of one of its nodes, unless the kernel has none. Once it is
