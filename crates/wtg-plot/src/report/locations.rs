@@ -1,0 +1,120 @@
+//! The entry of each location: its function, its strategy and its edges.
+
+use maud::{Markup, PreEscaped, html};
+use wtg_model::{Game, LocationId, LocationKind};
+use wtg_pwl::{Extremum, Function, Piece, Rational};
+
+use super::Contents;
+use crate::plot::depends_on;
+use crate::text::printable;
+use crate::{Picture, Plot};
+
+/// How many locations get an entry, and how many of those a picture. These and the following keep
+/// the page to a size that a browser opens at once.
+pub(super) const ENTRIES: usize = 20_000;
+const PICTURES: usize = 100;
+/// The lines of each list in an entry.
+const LINES: usize = 60;
+/// The pieces of one function, and of all together, that are worked through.
+const PIECES: usize = 2_000;
+const ALL_PIECES: usize = 100_000;
+/// A game with no more locations than this has its entries open.
+const OPEN: usize = 30;
+
+pub(super) struct Entries<'a> {
+    game: &'a Game,
+    contents: &'a dyn Contents,
+    pictures_left: usize,
+    pieces_left: usize,
+}
+
+/// A link to a location's entry.
+pub(super) fn link(game: &Game, location: LocationId) -> Markup {
+    html! { a href={ "#l" (location.index()) } { (printable(game.location(location).name())) } }
+}
+
+fn list(lines: impl ExactSizeIterator<Item = Markup>) -> Markup {
+    let more = lines.len().saturating_sub(LINES);
+    html! {
+        table { @for line in lines.take(LINES) { tr { (line) } } }
+        @if more > 0 { p.note { "and " (more) " more" } }
+    }
+}
+
+impl<'a> Entries<'a> {
+    pub(super) fn new(game: &'a Game, contents: &'a dyn Contents) -> Entries<'a> {
+        Entries { game, contents, pictures_left: PICTURES, pieces_left: ALL_PIECES }
+    }
+
+    pub(super) fn entry(&mut self, id: LocationId, is_start: bool) -> Markup {
+        let (game, contents) = (self.game, self.contents);
+        let location = game.location(id);
+        let (function, picture) = match contents.function(id) {
+            Some((function, clocks)) => self.function(&function, &clocks),
+            None => (html! { p.note { "Not computed." } }, None),
+        };
+        let rules = contents.strategy(id);
+        let edges = game.outgoing(id).iter().map(|&edge| {
+            let label = game.edge(edge).label().map(|label| format!("as {label}"));
+            let clauses: Vec<String> = contents.edge_clauses(edge).into_iter().chain(label).collect();
+            html! {
+                td.note { (edge.index()) }
+                td { "→ " (link(game, game.edge(edge).destination())) }
+                td {
+                    @if location.kind() == LocationKind::Both { "by " (game.edge(edge).player()) " " }
+                    (printable(&clauses.join(" ")))
+                }
+            }
+        });
+        html! { details id={ "l" (id.index()) } open[is_start || game.locations().len() <= OPEN] {
+            summary {
+                i class=(location.kind()) { (location.kind()) } " "
+                b { (printable(location.name())) } " "
+                (printable(&contents.location_clauses(id).join(" ")))
+            }
+            div.beside {
+                div {
+                    h3 { "Function" } (function)
+                    @if !rules.is_empty() {
+                        h3 { "Strategy" } (list(rules.iter().map(|rule| html! { td { (printable(rule)) } })))
+                    }
+                    @if edges.len() > 0 { h3 { "Edges" } (list(edges)) }
+                }
+                @if let Some(picture) = picture { figure { (PreEscaped(picture.to_svg())) } }
+            }
+        } }
+    }
+
+    fn function(&mut self, function: &Function, clocks: &[String]) -> (Markup, Option<Picture>) {
+        let size = function.size();
+        if size > PIECES.min(self.pieces_left) {
+            return (html! { p.note { "Left out for its size (" (size) " pieces)." } }, None);
+        }
+        self.pieces_left -= size;
+        let pieces = function.pieces();
+        let lines = pieces.iter().map(|Piece { domain, formula }| {
+            html! {
+                td.formula { (printable(&formula.display(clocks))) }
+                td { @if domain.constraints().is_empty() { "everywhere" } @else { "when " (printable(&domain.display(clocks))) } }
+            }
+        });
+        let varies =
+            pieces.len() > 1 || function.extreme(Extremum::Min) != function.extreme(Extremum::Max);
+        let picture =
+            (varies && self.pictures_left > 0).then(|| slice(function, clocks, &pieces)).flatten();
+        self.pictures_left -= usize::from(picture.is_some());
+        (list(lines), picture)
+    }
+}
+
+/// A picture of the function over the first two clocks that matter. Any further ones are fixed at
+/// 0, or if the function is not defined there, at a point of its first piece.
+fn slice(function: &Function, clocks: &[String], pieces: &[Piece]) -> Option<Picture> {
+    let further: Vec<usize> =
+        (0..clocks.len()).filter(|&x| depends_on(pieces, x)).skip(2).collect();
+    let points = [vec![Rational::ZERO; clocks.len()], pieces.first()?.domain.interior_point()];
+    points.iter().find_map(|point| {
+        let plot = Plot::new(function, clocks).with_title("value");
+        further.iter().fold(plot, |plot, &x| plot.with_fixed(x, point[x].clone())).draw().ok()
+    })
+}

@@ -1,0 +1,189 @@
+//! A report on a solved game, as one HTML page.
+
+mod diagram;
+mod layers;
+mod locations;
+mod play;
+mod progress;
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+use wtg_model::{Configuration, EdgeId, Extended, Game, LocationId, Move};
+use wtg_pwl::Function;
+
+use self::locations::{ENTRIES, Entries};
+use crate::text::printable;
+
+/// The page may use what it holds itself, and nothing else.
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+
+/// What a [`Report`] says about each location and edge. It asks only about those that it shows.
+pub trait Contents {
+    /// What to write after a location's name, such as `rate 2`.
+    fn location_clauses(&self, location: LocationId) -> Vec<String>;
+
+    /// What to write on an edge, such as `when x <= 2`.
+    fn edge_clauses(&self, edge: EdgeId) -> Vec<String>;
+
+    /// A location's function, if it is known, with one name for each of its clocks.
+    fn function(&self, location: LocationId) -> Option<(Function, Vec<String>)>;
+
+    /// The rules that the players follow in a location, one to a line.
+    fn strategy(&self, location: LocationId) -> Vec<String>;
+}
+
+/// A page about a game that works offline. Sections that are given nothing are left out.
+///
+/// A large game is drawn in part, and its locations are listed nearest to the start first, with a
+/// box to filter them by name. The page says what it leaves out.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Report<'a> {
+    title: String,
+    game: &'a Game,
+    start: Configuration,
+    answer: Option<String>,
+    notes: Vec<String>,
+    verdict: Option<String>,
+    bounds: Vec<(Extended, Extended)>,
+    play: Option<Vec<Move>>,
+}
+
+impl<'a> Report<'a> {
+    /// A report on the game as played from `start`, which is one of its configurations.
+    pub fn new(title: impl Into<String>, game: &'a Game, start: Configuration) -> Report<'a> {
+        let (answer, notes, verdict, bounds, play) = Default::default();
+        Report { title: title.into(), game, start, answer, notes, verdict, bounds, play }
+    }
+
+    /// Sets the sentence that states the value.
+    pub fn with_answer(mut self, answer: impl Into<String>) -> Report<'a> {
+        self.answer = Some(answer.into());
+        self
+    }
+
+    /// Adds a remark below the value.
+    pub fn with_note(mut self, note: impl Into<String>) -> Report<'a> {
+        self.notes.push(note.into());
+        self
+    }
+
+    /// Sets the verdict on the game's class, as lines of text.
+    pub fn with_verdict(mut self, verdict: impl Into<String>) -> Report<'a> {
+        self.verdict = Some(verdict.into());
+        self
+    }
+
+    /// Sets the lower and the upper bound after each iteration.
+    pub fn with_bounds(mut self, bounds: Vec<(Extended, Extended)>) -> Report<'a> {
+        self.bounds = bounds;
+        self
+    }
+
+    /// Sets the moves of a sample play from the start.
+    pub fn with_play(mut self, moves: Vec<Move>) -> Report<'a> {
+        self.play = Some(moves);
+        self
+    }
+
+    /// The page.
+    ///
+    /// # Panics
+    /// If the start is not a configuration of the game.
+    pub fn to_html(&self, contents: &dyn Contents) -> String {
+        let order = nearest_first(self.game, self.start.location);
+        let verdict = self.verdict.as_ref().map(|verdict| {
+            html! { pre { @for line in verdict.lines() { (printable(line)) "\n" } } }
+        });
+        let sections = [
+            ("game", "Game", Some(self.drawing(&order, contents))),
+            ("check", "Check", verdict),
+            (
+                "bounds",
+                "Bounds",
+                (!self.bounds.is_empty()).then(|| progress::section(&self.bounds)),
+            ),
+            (
+                "play",
+                "Sample play",
+                self.play.as_ref().map(|moves| play::section(self.game, &self.start, moves)),
+            ),
+            ("locations", "Locations", Some(self.locations(&order, contents))),
+        ];
+        let sections: Vec<_> =
+            sections.into_iter().filter_map(|(id, name, body)| Some((id, name, body?))).collect();
+        let page = html! {
+            (DOCTYPE)
+            html lang="en" {
+                head {
+                    meta charset="utf-8";
+                    meta name="viewport" content="width=device-width, initial-scale=1";
+                    meta http-equiv="Content-Security-Policy" content=(POLICY);
+                    title { (printable(&self.title)) }
+                    style { (PreEscaped(include_str!("page.css"))) }
+                }
+                body {
+                    h1 { (printable(&self.title)) }
+                    nav { @for (id, name, _) in &sections { a href={ "#" (id) } { (name) } } }
+                    @if let Some(answer) = &self.answer { p.answer { (printable(answer)) } }
+                    @for note in &self.notes { p.note { (printable(note)) } }
+                    @for (id, name, body) in &sections { section id=(id) { h2 { (name) } (body) } }
+                    script { (PreEscaped(include_str!("page.js"))) }
+                }
+            }
+        };
+        page.into_string() + "\n"
+    }
+
+    fn drawing(&self, order: &[LocationId], contents: &dyn Contents) -> Markup {
+        let (drawing, locations, edges) = diagram::draw(self.game, order, contents);
+        let (all_edges, clocks) = (self.game.edges().len(), self.game.clocks().len());
+        html! {
+            p {
+                (counted(order.len(), "location")) ", " (counted(all_edges, "edge")) ", " (counted(clocks, "clock")) "."
+                @if (locations, edges) != (order.len(), all_edges) {
+                    " The drawing has the " (counted(locations, "location")) " nearest the start, and "
+                    (counted(edges, "edge")) " between them."
+                }
+            }
+            div.scroll { (drawing) }
+            p.note {
+                i.min { "min" } " " i.max { "max" } " " i.both { "both" } " " i.target { "target" }
+                " Max's edges are dashed. A location links to its entry."
+            }
+        }
+    }
+
+    fn locations(&self, order: &[LocationId], contents: &dyn Contents) -> Markup {
+        let mut entries = Entries::new(self.game, contents);
+        html! {
+            @if order.len() > ENTRIES {
+                p.note { "Only the " (ENTRIES) " locations nearest the start have an entry." }
+            }
+            p #search hidden { input type="search" placeholder="Filter by name" aria-label="Filter by name"; " " span.note {} }
+            div #entries {
+                @for &location in order.iter().take(ENTRIES) {
+                    (entries.entry(location, location == self.start.location))
+                }
+            }
+            button #more hidden { "Show more" }
+        }
+    }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// All locations, by the number of edges from `start`; those that no path reaches come last.
+fn nearest_first(game: &Game, start: LocationId) -> Vec<LocationId> {
+    let mut seen = vec![false; game.locations().len()];
+    seen[start.index()] = true;
+    let (mut order, mut next) = (vec![start], 0);
+    while let Some(&location) = order.get(next) {
+        let ends = game.outgoing(location).iter().map(|&edge| game.edge(edge).destination());
+        order.extend(ends.filter(|end| !std::mem::replace(&mut seen[end.index()], true)));
+        next += 1;
+    }
+    order.extend(game.location_ids().filter(|location| !seen[location.index()]));
+    order
+}

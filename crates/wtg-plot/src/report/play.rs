@@ -1,0 +1,47 @@
+//! A play as a table of its steps.
+
+use maud::{Markup, html};
+use wtg_model::{Configuration, Extended, Game, Move, Rational};
+
+use super::locations::link;
+use crate::text::{printable, shortened};
+
+/// A longer play shows this many steps at each end.
+const STEPS: usize = 40;
+
+/// The moves are replayed, so every number shown is the game's own. An illegal one ends the play.
+pub(super) fn section(game: &Game, start: &Configuration, moves: &[Move]) -> Markup {
+    let number = |value: &dyn ToString| html! { td.number { (shortened(&value.to_string(), 40)) } };
+    let place = |at: &Configuration| {
+        html! { td { (link(game, at.location)) } @for value in &at.valuation { (number(value)) } }
+    };
+    let skipped = STEPS..moves.len().saturating_sub(STEPS);
+    let (mut at, mut total, mut rows) = (start.clone(), Rational::ZERO, Vec::new());
+    for (index, step) in moves.iter().enumerate() {
+        let Ok((next, weight)) = game.apply(&at, step) else { break };
+        total += &weight;
+        if !skipped.contains(&index) {
+            rows.push(html! {
+                (number(&(index + 1))) (place(&at)) (number(&step.delay)) (number(&step.edge.index()))
+                (number(&weight)) (number(&total))
+            });
+        } else if index == skipped.start {
+            rows.push(number(&"…"));
+        }
+        at = next;
+    }
+    let last = game.location(at.location).final_weight().map(|weight| weight.at(&at.valuation));
+    let weight = last.clone().unwrap_or(Extended::PosInf);
+    html! {
+        div.scroll { table.steps {
+            tr {
+                th.number { "step" } th { "location" }
+                @for clock in game.clocks() { th.number { (printable(clock)) } }
+                @for heading in ["delay", "edge", "weight", "total"] { th.number { (heading) } }
+            }
+            @for row in rows { tr { (row) } }
+            tr { td.number { "end" } (place(&at)) td {} td {} (number(&weight)) (number(&(&weight + &total))) }
+        } }
+        @if last.is_none() { p.note { "The play is stuck or was cut short before a target, so it weighs inf." } }
+    }
+}
