@@ -7,7 +7,9 @@ mod input;
 mod json;
 mod memory;
 mod output;
+mod plot;
 mod question;
+mod report;
 mod resources;
 mod solve;
 mod text;
@@ -44,6 +46,10 @@ struct Arguments {
 enum Command {
     /// The value of a game, exact or between two proven bounds
     Solve(solve::Arguments),
+    /// Draw a location's value function as SVG, PNG or TikZ
+    Plot(plot::Arguments),
+    /// Write one HTML page with the game, its value, functions, strategies and a play
+    Report(report::Arguments),
     /// Write a game in another format
     Convert(convert::Arguments),
     /// Print a bundled game to start from, or list them
@@ -56,6 +62,8 @@ fn run(arguments: Arguments) -> Result<Outcome, Failure> {
     let resources = Resources::new(&arguments.resources)?;
     match arguments.command {
         Command::Solve(arguments) => solve::run(&arguments, &resources),
+        Command::Plot(arguments) => plot::run(&arguments, &resources),
+        Command::Report(arguments) => report::run(&arguments, &resources),
         Command::Convert(arguments) => convert::run(&arguments, &resources),
         Command::Example(arguments) => example::run(&arguments),
         Command::Completions { shell } => {

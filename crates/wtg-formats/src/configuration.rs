@@ -11,9 +11,41 @@ use crate::{ParseError, display_guard, number};
 /// A name may be quoted as in a `.wtg` file, but needs no quotes, even if it contains `:`, `,` or
 /// `=`: the longest name of the game that fits is taken. The location's invariant must hold.
 pub fn read_configuration(game: &Game, text: &str) -> Result<Configuration, ParseError> {
+    let (location, rest) = location(game, text)?;
+    let values = clock_values(game, text, rest)?;
+    let valuation: Vec<Rational> = values.into_iter().map(Option::unwrap_or_default).collect();
+    let invariant = game.location(location).invariant();
+    if !invariant.holds(&valuation) {
+        let cause = format!("this breaks the invariant `{}`", display_guard(game, invariant));
+        return Err(ParseError::new(text, text.trim(), cause));
+    }
+    Ok(Configuration { location, valuation })
+}
+
+/// Reads the first part of a [configuration](read_configuration): the name of a location.
+pub fn read_location(game: &Game, text: &str) -> Result<LocationId, ParseError> {
+    match location(game, text)? {
+        (location, "") => Ok(location),
+        (_, rest) => Err(ParseError::new(text, rest, "expected only the name of a location")),
+    }
+}
+
+/// Reads the second part of a [configuration](read_configuration): `CLOCK=NUMBER, ...`. The result
+/// has an entry for each clock of the game.
+pub fn read_clock_values(game: &Game, text: &str) -> Result<Vec<Option<Rational>>, ParseError> {
+    clock_values(game, text, text)
+}
+
+fn location<'a>(game: &Game, text: &'a str) -> Result<(LocationId, &'a str), ParseError> {
     let locations = game.locations().iter().map(Location::name);
-    let (index, mut rest) = name(text, text, "location", locations, ':')?;
-    let location = LocationId::new(index);
+    name(text, text, "location", locations, ':').map(|(index, rest)| (LocationId::new(index), rest))
+}
+
+fn clock_values<'a>(
+    game: &Game,
+    text: &'a str,
+    mut rest: &'a str,
+) -> Result<Vec<Option<Rational>>, ParseError> {
     let mut values = vec![None; game.clocks().len()];
     while !rest.trim().is_empty() {
         let clocks = game.clocks().iter().map(String::as_str);
@@ -36,13 +68,7 @@ pub fn read_configuration(game: &Game, text: &str) -> Result<Configuration, Pars
         }
         rest = others;
     }
-    let valuation: Vec<Rational> = values.into_iter().map(Option::unwrap_or_default).collect();
-    let invariant = game.location(location).invariant();
-    if !invariant.holds(&valuation) {
-        let cause = format!("this breaks the invariant `{}`", display_guard(game, invariant));
-        return Err(ParseError::new(text, text.trim(), cause));
-    }
-    Ok(Configuration { location, valuation })
+    Ok(values)
 }
 
 fn starts_with_clock(game: &Game, text: &str) -> bool {
@@ -82,6 +108,9 @@ fn name<'a, 'n>(
     if let Some((_, index, rest)) = fitting.max_by_key(|&(length, ..)| length) {
         return Ok((index, rest));
     }
-    let advice = "write a configuration as `LOCATION: CLOCK=NUMBER, CLOCK=NUMBER`";
+    let advice = match separator {
+        ':' => "clocks, if any, follow the name and a colon",
+        _ => "write `CLOCK=NUMBER, CLOCK=NUMBER`",
+    };
     Err(ParseError::new(source, written, unknown(what, &wanted, names, advice)))
 }

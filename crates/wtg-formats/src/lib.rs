@@ -29,7 +29,7 @@ mod wtg;
 
 use wtg_model::Game;
 
-pub use configuration::read_configuration;
+pub use configuration::{read_clock_values, read_configuration, read_location};
 pub use decode::{DecodeError, decode};
 pub use diagnostic::{ParseError, Warning};
 pub use display::{
