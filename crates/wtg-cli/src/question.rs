@@ -35,7 +35,7 @@ pub(crate) struct Arguments {
     /// With the static schema, stop a branch at the Kth visit to a state
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(u64).range(1..))]
     unfold: Option<u64>,
-    /// Build no region game of more states than this [default: 5000000]
+    /// Build no region game of more states than this [default: 2000000]
     #[arg(long, value_name = "N", help_heading = "Budgets")]
     max_region_states: Option<usize>,
 }

@@ -1,7 +1,8 @@
 //! Numbers, configurations and answers as people read them.
 
-use wtg::{Extended, Rational, Solution, Status};
+use wtg::{Bounds, Extended, Rational, Solution, Status};
 use wtg_model::{Configuration, Game};
+use wtg_num::Int;
 
 /// The number rounded to three decimals, or to three digits if it is small.
 fn decimal(number: &Rational) -> String {
@@ -10,12 +11,18 @@ fn decimal(number: &Rational) -> String {
     while size < Rational::new(1, 10) && scaled < Rational::from(100) && !size.is_zero() {
         (places, scaled) = (places + 1, scaled * &ten);
     }
-    let digits = (scaled + Rational::new(1, 2)).floor().to_string();
-    let sign = if number.sign().is_lt() { "-" } else { "" };
-    if places > 9 {
-        return format!("{sign}{}.{}e-{}", &digits[..1], &digits[1..], places + 1 - digits.len());
+    let digits = (scaled + Rational::new(1, 2)).floor();
+    let digits = if number.sign().is_lt() { -digits } else { digits };
+    match places {
+        ..=9 => fixed_point(&digits, places),
+        _ => format!("{}e-{}", fixed_point(&digits, 2), places - 2),
     }
-    let digits = format!("{digits:0>0$}", places + 1);
+}
+
+/// `digits / 10^places`, without trailing zeros.
+fn fixed_point(digits: &Int, places: usize) -> String {
+    let sign = if digits.sign().is_lt() { "-" } else { "" };
+    let digits = format!("{:0>1$}", digits.abs().to_string(), places + 1);
     let (whole, fraction) = digits.split_at(digits.len() - places);
     let fraction = fraction.trim_end_matches('0');
     format!("{sign}{whole}{}{fraction}", if fraction.is_empty() { "" } else { "." })
@@ -32,6 +39,25 @@ pub(crate) fn number(value: &Extended) -> String {
         Some(q) if !q.is_integer() => format!("{q} (about {})", decimal(q)),
         _ => value.to_string(),
     }
+}
+
+/// As in `between 0.3325 and 0.3334`. A long fraction is rounded outwards, so that it is still a bound.
+pub(crate) fn interval(bounds: &Bounds) -> String {
+    let width =
+        bounds.upper().finite().zip(bounds.lower().finite()).map(|(upper, lower)| upper - lower);
+    let (mut places, mut scale) = (3, Rational::from(1000));
+    while places < 12 && width.as_ref().is_some_and(|width| width * &scale < Rational::from(10)) {
+        (places, scale) = (places + 1, scale * Rational::from(10));
+    }
+    let end = |bound: &Extended, round: fn(&Rational) -> Int| match bound.finite() {
+        Some(q) if q.denominator() > 1000.into() => fixed_point(&round(&(q * &scale)), places),
+        _ => number(bound),
+    };
+    format!(
+        "between {} and {}",
+        end(bounds.lower(), Rational::floor),
+        end(bounds.upper(), Rational::ceil)
+    )
 }
 
 /// As in `x = 0, y = 1/2`.
@@ -54,7 +80,7 @@ pub(crate) fn answer(solution: &Solution) -> String {
     let bounds = solution.bounds();
     let value = match bounds.exact() {
         Some(value) => number(value),
-        None => format!("between {} and {}", number(bounds.lower()), number(bounds.upper())),
+        None => interval(bounds),
     };
     let subject = configuration(solution.game(), solution.start());
     let horizon =
@@ -71,6 +97,16 @@ pub(crate) fn answer(solution: &Solution) -> String {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn long_bounds_are_rounded_outwards() {
+        let interval = |a: &str, b: &str| {
+            super::interval(&wtg::Bounds::new(a.parse().unwrap(), b.parse().unwrap()).unwrap())
+        };
+        assert_eq!(interval("-1/3001", "1/3001"), "between -0.00034 and 0.00034");
+        assert_eq!(interval("-inf", "1024/3071"), "between -inf and 0.334");
+        assert_eq!(interval("0", "1/3"), "between 0 and 1/3 (about 0.333)");
+    }
+
     #[test]
     fn decimals_are_rounded_exactly() {
         let cases = [

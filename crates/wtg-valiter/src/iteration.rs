@@ -16,7 +16,7 @@ use crate::{Bounds, Keep, Values, Version, lower_bound, minus_infinity};
 /// The passes over a component in the first round. Each round has half as many again as the last.
 const FIRST_PASSES: u64 = 4;
 /// Until this many passes, or this many pieces, an exact answer is waited for and nothing guessed.
-const PATIENT_PASSES: u64 = 64;
+const PATIENT_PASSES: u64 = 32;
 const PATIENT_PIECES: u64 = 20_000;
 
 /// Upper bounds that fall towards the value, and lower bounds where they can be proven.
@@ -36,6 +36,7 @@ pub struct Iteration {
     depth: u64,
     /// The discount to try when the one that is needed cannot be verified yet.
     discount: Rational,
+    rounds_guesses: bool,
     is_replayable: bool,
 }
 
@@ -52,6 +53,7 @@ impl Iteration {
             floor: arena.floor(budget)?,
             depth: 0,
             discount: Rational::ONE,
+            rounds_guesses: false,
             is_replayable: arena.keep == Keep::History,
             arena,
         })
@@ -159,12 +161,16 @@ impl Iteration {
     ) -> Result<(), Exhausted> {
         let descent = Descent { arena: &self.arena, passes, keeps_history: false, budget };
         let (needed, four) = (epsilon * Rational::new(3, 4), Rational::from(4));
+        // Rounding ends most creeping, but may also start some, so every other round goes without.
+        self.rounds_guesses ^= true;
+        let guess =
+            |discount| lower_bound::guess(descent, &self.slots, discount, self.rounds_guesses);
         let mut lower = None;
         if !needed.is_zero() {
-            lower = lower_bound::guess(descent, &self.slots, &needed)?;
+            lower = guess(&needed)?;
         }
         if lower.is_none() && self.discount > needed {
-            lower = lower_bound::guess(descent, &self.slots, &self.discount)?;
+            lower = guess(&self.discount)?;
             self.discount =
                 if lower.is_some() { &self.discount / four } else { &self.discount * four };
         }
@@ -317,7 +323,23 @@ impl Iteration {
     /// cycle have any. It takes [`Keep::History`], and is lost once a bound is assumed or `-inf`
     /// is proven, as no sequence of moves accounts for those.
     pub fn history(&self) -> Option<Vec<Vec<Version>>> {
-        let history = |l| self.slots[self.arena.layout.position(l)].history.clone();
-        self.is_replayable.then(|| self.arena.game().location_ids().map(history).collect())
+        let layout = &self.arena.layout;
+        let mut history = self.is_replayable.then(|| vec![Vec::new(); self.slots.len()])?;
+        let mut earlier = 0;
+        for Component { positions, .. } in &layout.components {
+            let renumbered = |v: &Version| Version {
+                number: earlier + v.number,
+                function: Arc::clone(&v.function),
+            };
+            for position in positions.clone() {
+                history[layout.locations[position].index()] =
+                    self.slots[position].history.iter().map(renumbered).collect();
+            }
+            earlier += self.slots[positions.clone()]
+                .iter()
+                .map(|slot| slot.history.len() as u64)
+                .sum::<u64>();
+        }
+        Some(history)
     }
 }

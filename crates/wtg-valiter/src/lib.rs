@@ -48,6 +48,7 @@ mod operator;
 mod plan;
 mod progress;
 mod reach;
+mod rounding;
 mod values;
 
 pub use bounds::Bounds;

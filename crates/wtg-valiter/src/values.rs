@@ -19,8 +19,8 @@ pub struct Values {
 /// A function as one update left it.
 #[derive(Clone, Debug)]
 pub struct Version {
-    /// The number of the update, counted from 1 within its component of the location graph. It
-    /// read the versions of that component with lower numbers.
+    /// The number of the update, counted from 1, with lower components of the location graph first.
+    /// F of the latest versions with lower numbers is at most this version.
     pub number: u64,
     /// The function, over the location's own [clocks](Operator::clocks).
     pub function: Arc<Function>,

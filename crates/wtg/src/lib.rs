@@ -21,6 +21,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod horizon;
 mod monitor;
 mod saved;
 mod solution;

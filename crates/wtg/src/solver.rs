@@ -77,7 +77,7 @@ impl Solver {
             keep: Keep::Value,
             granularity: None,
             stop_count: None,
-            region_limit: 5_000_000,
+            region_limit: wtg_scc::Analysis::DEFAULT_LIMIT,
             budget: Budget::unlimited(),
             monitor: Monitor::default(),
             earlier: None,

@@ -2,98 +2,110 @@
 
 use std::sync::Arc;
 
-use wtg_budget::Exhausted;
-use wtg_num::Extended;
-use wtg_pwl::Level;
-use wtg_valiter::{Bounds, Iteration, Keep, Plan, Values};
+use wtg_budget::{Budget, Exhausted};
+use wtg_model::Guard;
+use wtg_scc::{Analysis, Class, Finiteness, Start};
+use wtg_valiter::{Iteration, Keep, Plan};
 
 use crate::solution::Functions;
 use crate::{Phase, Solution, Solver, Status};
 
+/// The region game is built after this many passes, or when only it can tell whether to go on.
+const PASSES_WITHOUT_REGIONS: u64 = 128;
+/// At first it may have this many states for each piece that the iteration has computed, so that a
+/// game with large constants does not pay for regions that it does not need.
+const STATES_PER_PIECE: u64 = 200;
+
 impl Solver {
     pub(crate) fn solve_symbolically(&self, solution: &mut Solution) -> Result<(), Exhausted> {
-        let earlier = self.earlier.as_ref().filter(|earlier| earlier.horizon.is_none());
-        let known = earlier.and_then(|earlier| earlier.functions.as_ref());
-        let mut iteration = self.begin(self.plan(), known)?;
+        let mut iteration = self.begin(self.plan())?;
         let outcome = self.iterate(&mut iteration, solution);
-        self.conclude(iteration, solution);
+        solution.bounds = solution.bounds.meet(&iteration.bounds());
+        solution.functions = (self.keep > Keep::Value).then(|| self.functions_of(&iteration));
+        solution.status = match outcome {
+            Err(_) if self.is_everywhere => Status::Incomplete,
+            _ => self.status_of(solution, &Budget::unlimited())?,
+        };
+        // Freeing millions of pieces takes long enough to delay the answer.
+        rayon::spawn(move || drop(iteration));
         outcome
     }
 
-    fn begin(&self, plan: Plan, known: Option<&Functions>) -> Result<Iteration, Exhausted> {
+    fn functions_of(&self, iteration: &Iteration) -> Functions {
+        let ((lower, upper), history) = (iteration.functions(), iteration.history().map(Arc::new));
+        Functions { lower, upper, are_total: self.is_everywhere, history }
+    }
+
+    fn begin(&self, plan: Plan) -> Result<Iteration, Exhausted> {
         self.monitor.enter(Phase::Preparing);
         let mut iteration = plan.iteration(&self.budget)?;
-        if let Some(Functions { lower, upper, .. }) = known {
+        let earlier = self.earlier.as_ref().filter(|earlier| earlier.horizon.is_none());
+        if let Some(Functions { lower, upper, .. }) = earlier.and_then(|e| e.functions.as_ref()) {
             iteration.resume(lower, upper, &self.budget)?;
         }
-        self.monitor.enter(Phase::Iterating);
         Ok(iteration)
     }
 
     fn iterate(&self, iteration: &mut Iteration, solution: &mut Solution) -> Result<(), Exhausted> {
+        let (mut regions, mut states_tried) = (None::<Analysis>, 0);
         loop {
+            self.monitor.enter(Phase::Iterating);
             iteration.advance(&self.epsilon, &self.budget)?;
             self.record(solution, &iteration.bounds());
-            if iteration.is_within(&self.epsilon, &self.budget)? {
+            if iteration.is_within(&wtg_num::Rational::ZERO, &self.budget)? {
+                return Ok(());
+            }
+            let is_close = iteration.is_within(&self.epsilon, &self.budget)?;
+            let states = match self.monitor.pieces().saturating_mul(STATES_PER_PIECE) {
+                states if !is_close => self.region_limit.min(states as usize),
+                _ => self.region_limit,
+            };
+            let is_due = is_close || iteration.depth() >= PASSES_WITHOUT_REGIONS;
+            if regions.is_none() && is_due && states > states_tried {
+                states_tried = states.saturating_mul(4).min(self.region_limit).max(states);
+                regions = self.classify(states)?;
+                if let Some(regions) = regions.as_ref().filter(|r| !is_close || is_divergent(r)) {
+                    self.confine(iteration, regions)?;
+                    continue;
+                }
+            }
+            // On a divergent game the iteration stops, so the exact value is worth waiting for.
+            if is_close && !regions.as_ref().is_some_and(is_divergent) {
                 return Ok(());
             }
         }
     }
 
-    fn conclude(&self, iteration: Iteration, solution: &mut Solution) {
-        solution.bounds = solution.bounds.meet(&iteration.bounds());
-        solution.functions = (self.keep > Keep::Value).then(|| {
-            let (lower, upper) = iteration.functions();
-            let history = iteration.history().map(Arc::new);
-            Functions { lower, upper, are_total: self.is_everywhere, history }
-        });
-        solution.status = self
-            .status_of(solution, &wtg_budget::Budget::unlimited())
-            .unwrap_or(Status::Incomplete);
-        // Freeing millions of pieces takes long enough to delay the answer.
-        rayon::spawn(move || drop(iteration));
+    pub(crate) fn region_start(&self) -> Start {
+        if self.is_everywhere { Start::Everywhere } else { Start::At(self.start.clone()) }
     }
 
-    pub(crate) fn solve_horizon(
-        &self,
-        moves: u64,
-        solution: &mut Solution,
-    ) -> Result<(), Exhausted> {
-        let mut horizon = self.plan().horizon(&self.budget)?;
-        self.monitor.enter(Phase::Iterating);
-        let mut outcome = Ok(true);
-        for done in 1..=moves {
-            outcome = horizon.step(&self.budget);
-            if outcome != Ok(true) {
-                break;
-            }
-            if done < 64 || done.is_power_of_two() {
-                self.record(solution, &Bounds::at_most(horizon.value()));
-            }
-        }
-        let is_done = outcome.is_ok();
-        let bounds = if is_done { Bounds::exactly } else { Bounds::at_most }(horizon.value());
-        self.record(solution, &bounds);
-        solution.functions = (self.keep > Keep::Value).then(|| {
-            let upper = horizon.values();
-            let lower = Values::new(upper.operator(), |location| {
-                let function = Arc::clone(upper.compact(location)?);
-                let sink = |f: Arc<_>, level| {
-                    Arc::new(wtg_pwl::Function::replacing(
-                        Arc::unwrap_or_clone(f),
-                        level,
-                        Some(&Extended::NegInf),
-                    ))
-                };
-                Some(if is_done {
-                    function
-                } else {
-                    [Level::Finite, Level::PosInf].into_iter().fold(function, sink)
-                })
-            });
-            Functions { lower, upper, are_total: self.is_everywhere, history: None }
-        });
-        solution.status = if is_done { Status::Exact } else { Status::Incomplete };
-        outcome.map(drop)
+    /// The analysis of the region game, if that has at most this many states.
+    fn classify(&self, states: usize) -> Result<Option<Analysis>, Exhausted> {
+        self.monitor.enter(Phase::Classifying);
+        let analysis = Analysis::new(&self.game, self.region_start(), states, &self.budget);
+        self.budget.check()?;
+        Ok(analysis.inspect_err(|refusal| tracing::debug!(%refusal)).ok())
     }
+
+    /// Keeps the iteration to the reachable regions and tells it where the value is `-inf`. With
+    /// both, it converges on the three classes.
+    fn confine(&self, iteration: &mut Iteration, regions: &Analysis) -> Result<(), Exhausted> {
+        let states = regions.states();
+        if !self.is_everywhere {
+            *iteration = self.begin(self.plan().within_regions(16 * states.len()))?;
+        }
+        let mut pits: Vec<Vec<Guard>> = vec![Vec::new(); self.game.locations().len()];
+        for (location, region, _) in states.filter(|(.., value)| *value == Finiteness::NegInf) {
+            pits[location.index()].push(region);
+        }
+        let mut pits = self.game.location_ids().zip(pits).filter(|(_, pit)| !pit.is_empty());
+        pits.try_for_each(|(location, pit)| {
+            iteration.assume_minus_infinity(location, &pit, &self.budget)
+        })
+    }
+}
+
+fn is_divergent(regions: &Analysis) -> bool {
+    regions.is_approximable() && regions.class() == Some(Class::Divergent)
 }

@@ -62,6 +62,8 @@ struct Part<'a> {
     formula: Vec<Number<'a>>,
 }
 
+type LowerAndUpper = [Option<Arc<Function>>; 2];
+
 const STATUSES: [Status; 3] = [Status::Exact, Status::Approximate, Status::Incomplete];
 const COMPARISONS: [Comparison; 3] = [Comparison::Less, Comparison::AtMost, Comparison::Equal];
 
@@ -147,8 +149,7 @@ impl Place<'_> {
         }
     }
 
-    /// The lower and the upper function, and the history.
-    fn read(&self) -> Option<([Option<Arc<Function>>; 2], Vec<Version>)> {
+    fn read(&self) -> Option<(LowerAndUpper, Vec<Version>)> {
         let dimension = self.clocks.len();
         let function = |parts: &Vec<Part<'_>>| {
             let pieces = parts.iter().map(|part| part.piece(dimension)).collect::<Option<_>>()?;
