@@ -3,15 +3,20 @@
 mod convert;
 mod example;
 mod failure;
+mod human;
 mod input;
 mod json;
 mod memory;
 mod output;
+mod play;
 mod plot;
 mod question;
 mod report;
 mod resources;
+mod rules;
 mod solve;
+mod strategy;
+mod synthesis;
 mod text;
 mod uppaal;
 mod uppaal_solve;
@@ -46,6 +51,10 @@ struct Arguments {
 enum Command {
     /// The value of a game, exact or between two proven bounds
     Solve(solve::Arguments),
+    /// Print or export the strategies of both players
+    Strategy(strategy::Arguments),
+    /// Play strategies against each other, against chance or against you
+    Play(play::Arguments),
     /// Draw a location's value function as SVG, PNG or TikZ
     Plot(plot::Arguments),
     /// Write one HTML page with the game, its value, functions, strategies and a play
@@ -62,6 +71,8 @@ fn run(arguments: Arguments) -> Result<Outcome, Failure> {
     let resources = Resources::new(&arguments.resources)?;
     match arguments.command {
         Command::Solve(arguments) => solve::run(&arguments, &resources),
+        Command::Strategy(arguments) => strategy::run(&arguments, &resources),
+        Command::Play(arguments) => play::run(&arguments, &resources),
         Command::Plot(arguments) => plot::run(&arguments, &resources),
         Command::Report(arguments) => report::run(&arguments, &resources),
         Command::Convert(arguments) => convert::run(&arguments, &resources),

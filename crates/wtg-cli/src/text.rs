@@ -1,7 +1,7 @@
 //! Numbers, configurations and answers as people read them.
 
 use wtg::{Bounds, Extended, Rational, Solution, Status};
-use wtg_model::{Configuration, Game};
+use wtg_model::{Configuration, EdgeId, Game};
 use wtg_num::Int;
 
 /// The number rounded to three decimals, or to three digits if it is small.
@@ -49,15 +49,38 @@ pub(crate) fn interval(bounds: &Bounds) -> String {
     while places < 12 && width.as_ref().is_some_and(|width| width * &scale < Rational::from(10)) {
         (places, scale) = (places + 1, scale * Rational::from(10));
     }
-    let end = |bound: &Extended, round: fn(&Rational) -> Int| match bound.finite() {
-        Some(q) if q.denominator() > 1000.into() => fixed_point(&round(&(q * &scale)), places),
+    let lower = rounded_bound(bounds.lower(), Rational::floor, places);
+    format!("between {lower} and {}", rounded_bound(bounds.upper(), Rational::ceil, places))
+}
+
+/// A bound, rounded up or down if its fraction is long.
+pub(crate) fn outward(bound: &Extended, up: bool) -> String {
+    rounded_bound(bound, if up { Rational::ceil } else { Rational::floor }, 6)
+}
+
+fn rounded_bound(bound: &Extended, round: fn(&Rational) -> Int, places: usize) -> String {
+    let scaled = |q: &Rational| (0..places).fold(q.clone(), |q, _| q * Rational::from(10));
+    match bound.finite() {
+        Some(q) if q.denominator() > 1000.into() => fixed_point(&round(&scaled(q)), places),
         _ => number(bound),
+    }
+}
+
+/// As in `l0 -> l1`, with the edge's label, or its number if another edge has the same ends.
+pub(crate) fn edge(game: &Game, id: EdgeId) -> String {
+    let edge = game.edge(id);
+    let [source, destination] =
+        [edge.source(), edge.destination()].map(|l| game.location(l).name());
+    let is_twin = |other: &&EdgeId| {
+        let other = game.edge(**other);
+        (other.destination(), other.label()) == (edge.destination(), edge.label())
     };
-    format!(
-        "between {} and {}",
-        end(bounds.lower(), Rational::floor),
-        end(bounds.upper(), Rational::ceil)
-    )
+    let number = (game.outgoing(edge.source()).iter().filter(is_twin).count() > 1)
+        .then(|| format!("edge {}", id.index()));
+    match edge.label().into_iter().chain(number.as_deref()).collect::<Vec<_>>().join(", ") {
+        note if note.is_empty() => format!("{source} -> {destination}"),
+        note => format!("{source} -> {destination} ({note})"),
+    }
 }
 
 /// As in `x = 0, y = 1/2`.

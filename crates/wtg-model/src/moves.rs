@@ -51,6 +51,19 @@ impl Delays {
         self.latest.as_ref()
     }
 
+    /// The delays up to and including `latest`, if there are any.
+    #[must_use]
+    pub fn until(&self, latest: &Rational) -> Option<Delays> {
+        if self.contains(latest) {
+            return Some(Delays {
+                latest: Some(latest.clone()),
+                latest_included: true,
+                ..self.clone()
+            });
+        }
+        (*latest > self.earliest).then(|| self.clone())
+    }
+
     /// Whether the delay lies in the interval.
     pub fn contains(&self, delay: &Rational) -> bool {
         let before = |a: &Rational, b: &Rational, included| a < b || (included && a == b);

@@ -26,13 +26,15 @@ mod monitor;
 mod saved;
 mod solution;
 mod solver;
+mod strategies;
 mod symbolic;
 
 pub use monitor::{Monitor, Phase};
 pub use saved::{LoadError, SaveError};
 pub use solution::{Solution, Statistics, Status, StopReason};
 pub use solver::{Method, SolveError, Solver};
+pub use strategies::{StrategyError, Synthesis};
 pub use wtg_budget::{Budget, Exhausted};
 pub use wtg_num::{Extended, Rational};
 pub use wtg_valiter::{Bounds, Keep, Values};
-pub use {wtg_formats as formats, wtg_model as model, wtg_pwl as pwl};
+pub use {wtg_formats as formats, wtg_model as model, wtg_pwl as pwl, wtg_strategy as strategy};

@@ -74,6 +74,8 @@ pub struct Solution {
     pub(crate) bounds: Bounds,
     pub(crate) trace: Vec<Bounds>,
     pub(crate) functions: Option<Functions>,
+    /// Whether the lower functions are known to satisfy `L <= F(L)`, as Max's strategy needs.
+    pub(crate) is_inductive: bool,
     pub(crate) statistics: Statistics,
 }
 

@@ -169,6 +169,7 @@ impl Solver {
             bounds: Bounds::UNKNOWN,
             trace: Vec::new(),
             functions: None,
+            is_inductive: false,
             statistics: Statistics::default(),
         };
         if !self.recall(&mut solution) {
@@ -221,8 +222,10 @@ impl Solver {
         solution.bounds = bounds;
         solution.functions.clone_from(&earlier.functions);
         solution.status = self.status_of(solution, &self.budget).unwrap_or(Status::Incomplete);
-        solution.status != Status::Incomplete
-            && (self.keep == Keep::Value || solution.functions.is_some())
+        let is_answer = solution.status != Status::Incomplete
+            && (self.keep == Keep::Value || solution.functions.is_some());
+        solution.is_inductive = is_answer && earlier.is_inductive;
+        is_answer
     }
 
     pub(crate) fn plan(&self) -> Plan {

@@ -22,6 +22,7 @@ impl Solver {
         let outcome = self.iterate(&mut iteration, solution);
         solution.bounds = solution.bounds.meet(&iteration.bounds());
         solution.functions = (self.keep > Keep::Value).then(|| self.functions_of(&iteration));
+        solution.is_inductive = true;
         solution.status = match outcome {
             Err(_) if self.is_everywhere => Status::Incomplete,
             _ => self.status_of(solution, &Budget::unlimited())?,

@@ -1,0 +1,104 @@
+//! A player at the keyboard. The dialogue is on standard error, so results can still be piped.
+
+use std::io::{Write, stderr, stdin};
+
+use wtg::{Budget, Rational};
+use wtg_model::{Configuration, Delays, EdgeId, Game, Move, Player};
+use wtg_strategy::{Agent, PlayError, Step};
+
+use crate::output::note;
+use crate::text;
+
+pub(crate) struct Human<'a> {
+    game: &'a Game,
+    player: Player,
+    paid: Rational,
+}
+
+impl Human<'_> {
+    pub(crate) fn new(game: &Game, player: Player) -> Human<'_> {
+        Human { game, player, paid: Rational::ZERO }
+    }
+
+    /// Asks until the reply is a legal move, or declines to make one.
+    fn ask(&self, at: &Configuration, proposal: Option<&Move>) -> Option<Move> {
+        let own =
+            self.game.moves(at).filter(|(edge, _)| self.game.edge(*edge).player() == self.player);
+        let in_time = own.filter_map(|(edge, delays)| match proposal {
+            Some(proposal) => Some((edge, delays.until(&proposal.delay)?)),
+            None => Some((edge, delays)),
+        });
+        let moves: Vec<(EdgeId, Delays)> = in_time.collect();
+        moves.first()?;
+        note(format_args!("\n{}, weight so far {}", text::configuration(self.game, at), self.paid));
+        if let Some(Move { delay, edge }) = proposal {
+            note(format_args!(
+                "Min proposes to wait {delay}, then take {}",
+                text::edge(self.game, *edge)
+            ));
+        }
+        for (edge, delays) in &moves {
+            note(format_args!(
+                "  edge {}: {}, after a delay in {delays}",
+                edge.index(),
+                text::edge(self.game, *edge)
+            ));
+        }
+        let decline = if proposal.is_some() { "pass" } else { "quit" };
+        loop {
+            let _ = write!(stderr(), "{}: EDGE DELAY, or `{decline}`> ", self.player);
+            let mut line = String::new();
+            // The end of the input declines, or a script that ran out would be asked for ever.
+            if matches!(stdin().read_line(&mut line), Ok(0) | Err(_)) || line.trim() == decline {
+                return None;
+            }
+            match understand(&line, &moves) {
+                Ok(chosen) => return Some(chosen),
+                Err(problem) => note(format_args!("illegal move: {problem}")),
+            }
+        }
+    }
+}
+
+fn understand(line: &str, moves: &[(EdgeId, Delays)]) -> Result<Move, String> {
+    let [edge, delay] = line.split_whitespace().collect::<Vec<_>>()[..] else {
+        return Err(format!(
+            "give an edge's number and then a delay, as in `{} 1/2`",
+            moves[0].0.index()
+        ));
+    };
+    let (edge, delays) = (moves.iter().find(|(id, _)| edge.parse() == Ok(id.index())))
+        .ok_or_else(|| format!("`{edge}` is not one of the edges above"))?;
+    match delay.parse::<Rational>() {
+        Ok(delay) if delays.contains(&delay) => Ok(Move::new(delay, *edge)),
+        Ok(_) => Err(format!("edge {} needs a delay in {delays}", edge.index())),
+        Err(error) => Err(format!("`{delay}`: {error}")),
+    }
+}
+
+impl Agent for Human<'_> {
+    fn propose(&mut self, at: &Configuration, _: &Budget) -> Result<Option<Move>, PlayError> {
+        Ok(self.ask(at, None))
+    }
+
+    fn answer(
+        &mut self,
+        at: &Configuration,
+        proposal: &Move,
+        _: &Budget,
+    ) -> Result<Option<Move>, PlayError> {
+        Ok(self.ask(at, Some(proposal)))
+    }
+
+    fn observe(&mut self, step: &Step) {
+        self.paid += &step.weight;
+        let mover = self.game.edge(step.edge).player();
+        if mover != self.player {
+            note(format_args!(
+                "{mover} waits {}, then takes {}",
+                step.delay,
+                text::edge(self.game, step.edge)
+            ));
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Rules as a person wants to read them: one for each move, however the values vary.
+
+use wtg_budget::{Budget, Exhausted};
+use wtg_model::{EdgeId, LocationId};
+use wtg_pwl::Polyhedron;
+
+use crate::extraction::support;
+use crate::{Strategy, Timing};
+
+/// A move, and where and at which stages a strategy makes it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Advice {
+    /// The valuations at which it applies, over the location's own clocks.
+    pub when: Polyhedron,
+    /// The [stages](crate::Rule::stage) at which it applies, highest first; none without memory.
+    pub stages: Vec<u64>,
+    /// How long to wait.
+    pub timing: Timing,
+    /// The edge to take then.
+    pub edge: EdgeId,
+}
+
+impl Strategy {
+    /// The [rules](Strategy::rules) of a location, merged where they make the same move.
+    pub fn advice(&self, location: LocationId, budget: &Budget) -> Result<Vec<Advice>, Exhausted> {
+        let dimension = self.operator().clocks(location).len();
+        let mut advice: Vec<Advice> = Vec::new();
+        for rules in self.rules(location, budget)?.chunk_by(|a, b| a.stage == b.stage) {
+            let (earlier, stage) = (advice.len(), rules[0].stage);
+            let mut moves: Vec<(EdgeId, &Timing, Vec<Polyhedron>)> = Vec::new();
+            for rule in rules {
+                match moves
+                    .iter_mut()
+                    .find(|(edge, timing, _)| (*edge, *timing) == (rule.edge, &rule.timing))
+                {
+                    Some((.., sets)) => sets.push(rule.when.clone()),
+                    None => moves.push((rule.edge, &rule.timing, vec![rule.when.clone()])),
+                }
+            }
+            for (edge, timing, sets) in moves {
+                for when in
+                    support(dimension, sets, budget)?.pieces().into_iter().map(|piece| piece.domain)
+                {
+                    let is_same = |old: &&mut Advice| {
+                        (old.edge, &old.timing) == (edge, timing)
+                            && old.when.includes(&when)
+                            && when.includes(&old.when)
+                    };
+                    match advice[..earlier].iter_mut().rev().take(RECENT).find(is_same) {
+                        Some(old) => old.stages.extend(stage),
+                        None => advice.push(Advice {
+                            when,
+                            stages: Vec::from_iter(stage),
+                            timing: timing.clone(),
+                            edge,
+                        }),
+                    }
+                }
+            }
+            advice[earlier..].sort_by_cached_key(|advice| {
+                (advice.when.vertices(), advice.when.interior_point())
+            });
+        }
+        Ok(advice)
+    }
+}
+
+/// How far back a stage looks for the same advice, which keeps long histories from taking long.
+const RECENT: usize = 64;

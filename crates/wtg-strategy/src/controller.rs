@@ -1,0 +1,140 @@
+//! Runs the rules of a strategy through one play.
+
+use wtg_budget::Budget;
+use wtg_model::{Configuration, Move, Player};
+use wtg_num::{Extended, Rational};
+use wtg_pwl::{Affine, Extremum, Formula, Polyhedron};
+
+use crate::rule::delays_into;
+use crate::{Agent, PlayError, Rule, Strategy};
+
+/// A [`Strategy`] with its memory of one play. Ask it for moves through [`Agent`].
+#[derive(Clone, Debug)]
+pub struct Controller<'a> {
+    strategy: &'a Strategy,
+    /// The stage of the last rule that had one.
+    stage: u64,
+    /// What may still be given up at open bounds. Each takes half of it at most.
+    slack: Rational,
+    /// What the rest of the play may weigh at most for Min, or must at least for Max.
+    credit: Rational,
+}
+
+/// The cost of a rule as a function of the delay, and the delays that it allows.
+struct Outlook {
+    cost: Formula,
+    delays: Polyhedron,
+}
+
+impl Strategy {
+    /// The controller for one play from `start`. The play ends within `slack` of the
+    /// [promise](Strategy::promise), or better. If that is infinite in the player's favour, it ends
+    /// within `slack` of `threshold`, or better.
+    pub fn controller(
+        &self,
+        start: &Configuration,
+        slack: &Rational,
+        threshold: &Rational,
+    ) -> Controller<'_> {
+        let credit = self.promise(start).finite().unwrap_or(threshold).clone();
+        Controller { strategy: self, stage: u64::MAX, slack: slack.clone(), credit }
+    }
+}
+
+impl Controller<'_> {
+    fn is_min(&self) -> bool {
+        self.strategy.player() == Player::Min
+    }
+
+    fn outlook(
+        &self,
+        rule: &Rule,
+        at: &Configuration,
+        latest: Option<&Rational>,
+    ) -> Option<Outlook> {
+        let (point, here) = (
+            self.strategy.operator().own_valuation(at),
+            self.strategy.game().location(at.location),
+        );
+        if !rule.when.contains(&point) || rule.stage.is_some_and(|stage| stage >= self.stage) {
+            return None;
+        }
+        let latest = if here.is_urgent() { Some(&Rational::ZERO) } else { latest };
+        let cost = match &rule.worth {
+            Formula::Affine(worth) => {
+                Affine::new([worth.slope() + here.rate()], worth.at(&point)).into()
+            }
+            infinite => infinite.clone(),
+        };
+        Some(Outlook { cost, delays: delays_into(&rule.window, &point, latest)? })
+    }
+
+    /// The best of the delays, or one that is close enough to it.
+    fn delay(&mut self, Outlook { cost, delays }: &Outlook) -> Result<Rational, PlayError> {
+        let (drift, base) = match cost {
+            Formula::Affine(cost) => (cost.slope(), cost.constant()),
+            _ => (Rational::ZERO, Rational::ZERO),
+        };
+        let is_late = if self.is_min() { drift.sign().is_lt() } else { drift.sign().is_gt() };
+        let end = if is_late { Extremum::Max } else { Extremum::Min };
+        let inside = delays.interior_point().remove(0);
+        let Extended::Finite(best) = delays.extreme(end, &Affine::new([1], 0)) else {
+            return Ok(inside.max((&self.credit - base) / drift));
+        };
+        if delays.contains(std::slice::from_ref(&best)) {
+            return Ok(best);
+        }
+        if drift.is_zero() {
+            return Ok(inside);
+        }
+        if self.slack.is_zero() {
+            return Err(PlayError::NoSlack);
+        }
+        self.slack = &self.slack / Rational::from(2);
+        self.credit += if self.is_min() { self.slack.clone() } else { -&self.slack };
+        let step = (&self.slack / drift.abs()).min((inside - &best).abs());
+        Ok(if is_late { best - step } else { best + step })
+    }
+}
+
+impl Agent for Controller<'_> {
+    fn propose(&mut self, at: &Configuration, budget: &Budget) -> Result<Option<Move>, PlayError> {
+        let strategy = self.strategy;
+        for rule in strategy.rules(at.location, budget)? {
+            if let Some(outlook) = self.outlook(rule, at, None) {
+                self.stage = rule.stage.unwrap_or(self.stage);
+                return Ok(Some(Move::new(self.delay(&outlook)?, rule.edge)));
+            }
+        }
+        // The player has nothing to lose any more, but must still move.
+        let game = strategy.game();
+        let mut moves =
+            game.moves(at).filter(|(edge, _)| game.edge(*edge).player() == strategy.player());
+        Ok(moves.next().map(|(edge, delays)| Move::new(crate::random::share_of(&delays, 0), edge)))
+    }
+
+    fn answer(
+        &mut self,
+        at: &Configuration,
+        proposal: &Move,
+        budget: &Budget,
+    ) -> Result<Option<Move>, PlayError> {
+        let strategy = self.strategy;
+        let point = strategy.operator().own_valuation(at);
+        for rule in strategy.rules(at.location, budget)? {
+            let Some(outlook) = self.outlook(rule, at, Some(&proposal.delay)) else { continue };
+            let best = match &outlook.cost {
+                Formula::Affine(cost) => outlook.delays.extreme(Extremum::Max, cost),
+                infinite => infinite.at(&[]),
+            };
+            if best >= rule.value.at(&point) {
+                return Ok(Some(Move::new(self.delay(&outlook)?, rule.edge)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn observe(&mut self, step: &crate::Step) {
+        self.credit -= &step.weight;
+    }
+}

@@ -1,0 +1,232 @@
+//! Finds the moves that achieve one application of F.
+
+use wtg_budget::{Budget, Exhausted};
+use wtg_model::{EdgeId, LocationId, LocationKind, Player};
+use wtg_num::{Extended, Rational};
+use wtg_pwl::{
+    Affine, Comparison, Constraint, Extremum, Formula, Function, Level, Piece, Polyhedron,
+};
+use wtg_valiter::Operator;
+
+use crate::rule::form_of;
+use crate::{Rule, Timing};
+
+/// One player's choice in one location, given the values after the move.
+pub(crate) struct Choice<'a, After> {
+    pub(crate) operator: &'a Operator,
+    pub(crate) location: LocationId,
+    pub(crate) player: Player,
+    /// Convex sets of the valuations at which to choose.
+    pub(crate) domain: &'a [Polyhedron],
+    /// The function of a destination, or `None` for `+inf`.
+    pub(crate) after: After,
+    pub(crate) budget: &'a Budget,
+}
+
+/// A move, with the valuations at which it is good enough.
+struct Offer {
+    good: Function,
+    timing: Timing,
+    edge: EdgeId,
+    window: Piece,
+}
+
+/// The same set with the value 0, in as few pieces as merging finds.
+pub(crate) fn support(
+    dimension: usize,
+    sets: impl IntoIterator<Item = Polyhedron>,
+    budget: &Budget,
+) -> Result<Function, Exhausted> {
+    let zero = Affine::uniform(dimension, &Rational::ZERO);
+    let parts = sets.into_iter().map(|set| Function::on(&set, zero.clone()));
+    Function::union(dimension, parts.collect(), budget)
+}
+
+/// The valuations that the delays from a set can lead to.
+pub(crate) fn span(operator: &Operator, location: LocationId, set: &Polyhedron) -> Polyhedron {
+    let here = operator.game().location(location);
+    let later =
+        || operator.constrain(location, &set.future(), here.invariant().constraints().to_vec());
+    (!here.is_urgent()).then(later).flatten().unwrap_or_else(|| set.clone())
+}
+
+fn flatness(set: &Polyhedron) -> usize {
+    set.constraints().iter().filter(|c| c.comparison() == Comparison::Equal).count()
+}
+
+impl<'a, After: Fn(LocationId) -> Option<&'a Function>> Choice<'a, After> {
+    fn dimension(&self) -> usize {
+        self.operator.clocks(self.location).len()
+    }
+
+    fn extremum(&self) -> Extremum {
+        if self.player == Player::Min { Extremum::Min } else { Extremum::Max }
+    }
+
+    /// The kind of value at which every move is as bad as any other.
+    fn hopeless(&self) -> Level {
+        if self.player == Player::Min { Level::PosInf } else { Level::NegInf }
+    }
+
+    /// F on the domain, except where the player has nothing to gain.
+    pub(crate) fn value(&self) -> Result<Function, Exhausted> {
+        let after = |edge| (self.after)(self.operator.game().edge(edge).destination());
+        let parts = self
+            .domain
+            .iter()
+            .map(|set| self.operator.apply(self.location, set, after, self.budget));
+        let value =
+            Function::union(self.dimension(), parts.collect::<Result<_, _>>()?, self.budget)?;
+        Ok(value.replacing(self.hopeless(), None))
+    }
+
+    /// Rules that achieve `value`, which is a part of [`Choice::value`]. Only Max's answers in a
+    /// `both` location overlap: which of them he can use depends on Min's proposal.
+    pub(crate) fn rules(
+        &self,
+        value: &Function,
+        stage: Option<u64>,
+    ) -> Result<Vec<Rule>, Exhausted> {
+        let kind = self.operator.game().location(self.location).kind();
+        let may_overlap = (kind, self.player) == (LocationKind::Both, Player::Max);
+        let mut offers = Vec::new();
+        for set in self.domain {
+            let value = value.restricted(set);
+            if value.size() > 0 {
+                self.collect_offers(set, &value, &mut offers)?;
+            }
+        }
+        offers.sort_by_cached_key(|Offer { good, timing, edge, .. }| {
+            let (rank, waits) = match timing {
+                Timing::Exactly(delay) => {
+                    (0, *delay != Affine::uniform(delay.dimension(), &Rational::ZERO))
+                }
+                Timing::LongEnough => (2, true),
+                _ => (1, true),
+            };
+            (
+                rank,
+                good.overlapping_pieces().iter().map(|piece| flatness(&piece.domain)).min(),
+                waits,
+                *edge,
+            )
+        });
+        let (mut rules, mut covered) = (Vec::new(), Vec::new());
+        for Offer { good, timing, edge, window } in offers {
+            self.budget.check()?;
+            let pieces = good
+                .outside(&Function::agreeing(self.dimension(), covered.clone()), self.budget)?
+                .pieces();
+            rules.extend(pieces.iter().map(|piece| Rule {
+                when: piece.domain.clone(),
+                stage,
+                timing: timing.clone(),
+                edge,
+                window: window.domain.clone(),
+                worth: window.formula.clone(),
+                value: piece.formula.clone(),
+            }));
+            if !may_overlap && !pieces.is_empty() {
+                covered.extend(good.overlapping_pieces());
+            }
+        }
+        Ok(rules)
+    }
+
+    /// The cost of taking each of a player's edges at once.
+    fn costs(&self, player: Player, span: &Polyhedron) -> impl Iterator<Item = (EdgeId, Function)> {
+        let game = self.operator.game();
+        let own =
+            game.outgoing(self.location).iter().filter(move |&&e| game.edge(e).player() == player);
+        own.map(move |&edge| {
+            let next = game.edge(edge).destination();
+            let never = || {
+                Function::on(
+                    &Polyhedron::orthant(self.operator.clocks(next).len()),
+                    Formula::PosInf,
+                )
+            };
+            match (self.after)(next) {
+                Some(after) => (edge, self.operator.edge_cost(edge, after, span)),
+                None => (edge, self.operator.edge_cost(edge, &never(), span)),
+            }
+        })
+    }
+
+    fn collect_offers(
+        &self,
+        set: &Polyhedron,
+        value: &Function,
+        offers: &mut Vec<Offer>,
+    ) -> Result<(), Exhausted> {
+        let (dimension, budget) = (self.dimension(), self.budget);
+        let (here, span) =
+            (self.operator.game().location(self.location), span(self.operator, self.location, set));
+        let threats = match self.player {
+            Player::Min => self.costs(Player::Max, &span).map(|(_, cost)| cost).collect(),
+            Player::Max => Vec::new(),
+        };
+        let threats = Function::envelope(Extremum::Max, dimension, threats, budget)?;
+        for (edge, cost) in self.costs(self.player, &span) {
+            // Max takes over wherever his own edge pays him more than Min's.
+            let raised = vec![threats.above(&cost, budget)?, cost];
+            let cost = Function::envelope(Extremum::Max, dimension, raised, budget)?;
+            for window in cost.replacing(self.hopeless(), None).overlapping_pieces() {
+                budget.check()?;
+                for (from, cost, timing) in self.ways_into(&window, set) {
+                    let cost = if threats.size() == 0 || here.is_urgent() {
+                        Function::on(&from, cost)
+                    } else {
+                        let stop = vec![Function::on(&window.domain, window.formula.clone())];
+                        Function::contest(stop, vec![threats.clone()], here.rate(), &from, budget)?
+                            .completed(&from, &Extended::PosInf, budget)?
+                    };
+                    let missed = match self.player {
+                        Player::Min => value.below(&cost, budget)?,
+                        Player::Max => value.above(&cost, budget)?,
+                    };
+                    let good = value.restricted(&from).outside(&missed, budget)?;
+                    if good.size() > 0 {
+                        offers.push(Offer { good, timing, edge, window: window.clone() });
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The best moments in a window: where from, at what cost, and whether they can be hit.
+    fn ways_into(&self, window: &Piece, set: &Polyhedron) -> Vec<(Polyhedron, Formula, Timing)> {
+        let here = self.operator.game().location(self.location);
+        if here.is_urgent() {
+            let at_once = Timing::Exactly(Affine::uniform(self.dimension(), &Rational::ZERO));
+            let from = window.domain.intersection(set);
+            return from.map(|from| (from, window.formula.clone(), at_once)).into_iter().collect();
+        }
+        let drift = match &window.formula {
+            Formula::Affine(worth) => worth.slope() + here.rate(),
+            _ => Rational::ZERO,
+        };
+        let is_late =
+            if self.player == Player::Min { drift.sign().is_lt() } else { drift.sign().is_gt() };
+        let mut ways = Vec::new();
+        for stop in window.stops(self.extremum(), here.rate(), set) {
+            let Some(delay) = stop.delay else {
+                ways.push((stop.from, stop.cost, Timing::LongEnough));
+                continue;
+            };
+            let hit = stop.from.constrained(window.domain.constraints().iter().map(|wall| {
+                let form = form_of(wall);
+                Constraint::new(&form.plus_scaled(&form.slope(), &delay), wall.comparison())
+            }));
+            let is_always_hit = hit.as_ref().is_some_and(|hit| hit.includes(&stop.from));
+            ways.extend(hit.map(|hit| (hit, stop.cost.clone(), Timing::Exactly(delay.clone()))));
+            if !is_always_hit {
+                let timing =
+                    if is_late { Timing::JustBefore(delay) } else { Timing::JustAfter(delay) };
+                ways.push((stop.from, stop.cost, timing));
+            }
+        }
+        ways
+    }
+}
