@@ -2,6 +2,8 @@
 
 /// Bytes in a model or a query.
 pub(crate) const TEXT: usize = 32 << 20;
+/// Bytes in a name, of which each process, edge and state may hold a copy.
+pub(crate) const NAME: usize = 512;
 /// Levels of expressions, statements, types, XML elements or partial instantiations.
 pub(crate) const NESTING: usize = 128;
 /// Levels of an evaluation, counted through the functions that it calls.

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::{Code, Formula, Function, Operand, Place, Root, Statement};
 
 /// Each range starts at a slot that can be accessed, and may cover others that cannot.
@@ -9,6 +11,8 @@ use super::{Code, Formula, Function, Operand, Place, Root, Statement};
 pub(crate) struct Effects {
     pub(crate) reads: Vec<Range<usize>>,
     pub(crate) writes: Vec<Range<usize>>,
+    /// The functions whose own effects are already in these.
+    called: FxHashSet<usize>,
 }
 
 impl Effects {
@@ -48,8 +52,8 @@ impl Effects {
                 places[0].extents(&mut self.writes);
             }
             Code::Equal(places) => places.iter().for_each(|place| self.read(place, functions)),
-            Code::Call(function, arguments) => {
-                let function = &functions[*function];
+            Code::Call(number, arguments) => {
+                let function = &functions[*number];
                 for argument in arguments {
                     match &argument.operand {
                         Operand::Value(value) => self.code(value, functions),
@@ -62,9 +66,10 @@ impl Effects {
                         }
                     }
                 }
-                self.reads.extend_from_slice(&function.effects.reads);
-                self.writes.extend_from_slice(&function.effects.writes);
-                self.deduplicate();
+                if self.called.insert(*number) {
+                    self.reads.extend_from_slice(&function.effects.reads);
+                    self.writes.extend_from_slice(&function.effects.writes);
+                }
             }
         }
     }

@@ -312,8 +312,9 @@ impl Flow {
 }
 
 impl Scalar {
-    /// The value of a variable that has no initialiser.
+    /// The value of a variable that has no initialiser. Models that come with UPPAAL rely on one of
+    /// type `int[1,16]` starting at 1.
     pub(crate) fn default_value(self) -> i64 {
-        if self.range().is_some() { 0 } else { UNKNOWN }
+        self.range().map_or(UNKNOWN, |range| if range.contains(&0) { 0 } else { *range.start() })
     }
 }

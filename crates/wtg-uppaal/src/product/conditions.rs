@@ -60,6 +60,11 @@ impl Graph<'_> {
         formula: &Formula,
         mut cases: Cases,
     ) -> std::result::Result<Cases, Failure> {
+        if cases.len() > 1
+            && let Err(why) = self.budget.check()
+        {
+            return Err(Failure { error: why.into(), cases });
+        }
         let outcome = match formula {
             Formula::Test(code) => self.machine.holds(code).map(|holds| {
                 if !holds {

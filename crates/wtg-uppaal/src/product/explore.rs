@@ -9,10 +9,9 @@ use fixedbitset::FixedBitSet;
 
 use wtg_regions::{Bound, Zone};
 
-use super::conditions::check_size;
-use super::conjunction::{Conjunction, Frame, split};
+use super::delays::delays;
 use super::extrapolation::Extrapolation;
-use super::graph::{Expansion, Graph, Outcome, Step, Timing};
+use super::graph::{Expansion, Graph, Outcome, Step};
 use crate::error::{Error, Result};
 
 /// A coarse search merges the zones of a state when they are more than this.
@@ -165,8 +164,8 @@ impl<'g, 'a> Search<'g, 'a> {
                 .iter_mut()
                 .filter_map(|(zone, waits)| std::mem::take(waits).then(|| zone.clone()));
             for zone in waiting.collect::<Vec<Zone>>() {
-                self.check_budget()?;
                 for number in 0..self.node(state).expansion.steps.len() {
+                    self.graph.budget.check().map_err(Error::from)?;
                     let step = self.node(state).expansion.steps[number];
                     if let Some(after) = self.successor(state, &zone, step) {
                         self.node(state).fires.insert(number);
@@ -176,10 +175,6 @@ impl<'g, 'a> Search<'g, 'a> {
             }
         }
         Ok(())
-    }
-
-    fn check_budget(&self) -> Result<()> {
-        Ok(self.graph.budget.check()?)
     }
 
     fn successor(&self, state: usize, zone: &Zone, step: Step) -> Option<Zone> {
@@ -209,7 +204,7 @@ impl<'g, 'a> Search<'g, 'a> {
             self.expand(state)?;
         }
         let urgent = self.node(state).expansion.urgent;
-        for zone in delays(zone, self.graph.timing(state), urgent)? {
+        for zone in delays(zone, self.graph.timing(state), urgent, self.graph.budget)? {
             self.add(state, zone)?;
         }
         Ok(())
@@ -221,7 +216,7 @@ impl<'g, 'a> Search<'g, 'a> {
         }
         let expansion = self.graph.expand(state)?;
         // The end of the budget makes evaluations fail, and then the expansion is not to be trusted.
-        self.check_budget()?;
+        self.graph.budget.check().map_err(Error::from)?;
         let timing = self.graph.timing(state);
         let guards = expansion.steps.iter().map(|step| &self.graph.guards[step.guard]);
         for conjunction in guards.chain([&timing.invariant]) {
@@ -284,61 +279,4 @@ impl<'g, 'a> Search<'g, 'a> {
         }
         Ok(())
     }
-}
-
-/// The valuations that delays reach from `entry` while the play is neither won nor lost.
-fn delays(entry: Zone, timing: &Timing, urgent: bool) -> Result<Vec<Zone>> {
-    let Timing { frame, invariant, won, lost, .. } = timing;
-    let elapsed = |mut zone: Zone| {
-        if !urgent {
-            zone.elapse();
-        }
-        frame.restrict(zone, invariant)
-    };
-    let mut reached: Vec<(Zone, Vec<Zone>)> =
-        elapsed(entry.clone()).map(|after| (entry, vec![after])).into_iter().collect();
-    for end in won.iter().chain(lost) {
-        reached = stop_before(reached, end, frame, elapsed);
-        check_size(&reached)?;
-        reached.iter().try_for_each(|(_, after)| check_size(after))?;
-    }
-    Ok(reached.into_iter().flat_map(|(_, after)| after).collect())
-}
-
-/// Takes from each pair of entry valuations and the zones that they reach all that lies in or
-/// behind `end`. Since `end` is convex, a valuation that is heading for it stays in its past until
-/// it gets there, and any other never meets it.
-fn stop_before(
-    reached: Vec<(Zone, Vec<Zone>)>,
-    end: &Conjunction,
-    frame: &Frame,
-    elapsed: impl Fn(Zone) -> Option<Zone>,
-) -> Vec<(Zone, Vec<Zone>)> {
-    let (Some(past), Some(end)) =
-        (frame.past(end), frame.restrict(Zone::universe(frame.0.len()), end))
-    else {
-        return reached;
-    };
-    let within = |zones: &[Zone], limit: &Zone| -> Vec<Zone> {
-        zones.iter().filter_map(|zone| split(zone.clone(), limit).1).collect()
-    };
-    let mut result = Vec::new();
-    for (entry, after) in reached {
-        let (missing, heading) = split(entry, &past);
-        for (entry, heads) in
-            missing.into_iter().map(|zone| (zone, false)).chain(heading.map(|zone| (zone, true)))
-        {
-            let mut after = elapsed(entry.clone()).map_or(Vec::new(), |own| within(&after, &own));
-            if heads {
-                after = within(&after, &past)
-                    .into_iter()
-                    .flat_map(|zone| split(zone, &end).0)
-                    .collect();
-            }
-            if !after.is_empty() {
-                result.push((entry, after));
-            }
-        }
-    }
-    result
 }

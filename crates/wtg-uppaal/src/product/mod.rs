@@ -6,6 +6,7 @@
 
 mod conditions;
 mod conjunction;
+mod delays;
 mod explore;
 mod extrapolation;
 mod flatten;

@@ -117,6 +117,7 @@ impl Graph<'_> {
         let possible = |case: &Conjunction| timing.frame.meets(reach, case);
         let (mut own, mut forced) = (Guarded::new(), Guarded::new());
         for &step in his {
+            self.budget.check()?;
             for guard in outside(vec![self.guards[step.guard].clone()], &timing.won, possible)? {
                 for &(process, deadline) in
                     timing.deadlines.iter().filter(|(p, _)| self.involves(&step, *p))

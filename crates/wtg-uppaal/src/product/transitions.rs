@@ -174,6 +174,7 @@ impl Expander<'_, '_> {
 
     /// Adds the steps that start with an internal or a sending edge.
     fn initiate(&mut self, edge: usize) -> Result<()> {
+        self.attempt(0)?;
         let may_lead = !self.any_committed || self.is_committed(edge);
         let Some((label, _)) = &self.network.edges[edge].synchronisation else {
             let cases = if may_lead { self.guard(edge, everywhere()) } else { Cases::new() };
@@ -252,10 +253,7 @@ impl Expander<'_, '_> {
             let message = format!("the state `{state:.200}` has more than {limit} transitions");
             return Err(Error::new(ErrorKind::Limit, message));
         }
-        if self.attempts.is_multiple_of(256) {
-            self.graph.budget.check()?;
-        }
-        Ok(())
+        Ok(self.graph.budget.check()?)
     }
 
     /// Adds the steps by which these edges fire together.

@@ -81,7 +81,7 @@ impl Parser<'_> {
         } else if self.eat("void") {
             Base::Void
         } else {
-            Base::Named(self.name().map_err(|_| self.expected("a type"))?.text)
+            Base::Named(self.name_as("a type")?.text)
         })
     }
 

@@ -165,7 +165,7 @@ impl Parser<'_> {
                 return Err(span.unsupported("the `deadlock` predicate is not supported"));
             }
             _ => {
-                let name = self.name().map_err(|_| self.expected("an expression"))?;
+                let name = self.name_as("an expression")?;
                 return Ok(Expression { span, form: Form::Name(name.text) });
             }
         };

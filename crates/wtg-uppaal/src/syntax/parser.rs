@@ -64,6 +64,17 @@ const CONTEXTUAL: &[&str] = &[
     "xor",
 ];
 
+impl Name {
+    pub(super) fn new(text: &str, span: Span) -> Result<Name> {
+        if text.len() > limits::NAME {
+            return Err(
+                span.beyond_limit(format!("this name is longer than {} bytes", limits::NAME))
+            );
+        }
+        Ok(Name { text: text.to_owned(), span })
+    }
+}
+
 pub(super) struct Parser<'a> {
     source: &'a Arc<Source>,
     current: Lexeme<'a>,
@@ -144,13 +155,18 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn name(&mut self) -> Result<Name> {
+        self.name_as("a name")
+    }
+
+    /// A name, in a place where the grammar wants `what`.
+    pub(super) fn name_as(&mut self, what: &str) -> Result<Name> {
         match self.token() {
             Token::Word(word) if !RESERVED.contains(&word) => {
-                let name = Name { text: word.to_owned(), span: self.span() };
+                let name = Name::new(word, self.span())?;
                 self.advance();
                 Ok(name)
             }
-            _ => Err(self.expected("a name")),
+            _ => Err(self.expected(what)),
         }
     }
 

@@ -51,7 +51,7 @@ fn is_blank(element: &Element) -> bool {
 fn identifier(element: &Element, attribute: &str) -> Result<Name> {
     let span = element.span.clone();
     match element.attribute(attribute) {
-        Some(text) => Ok(Name { text: text.to_owned(), span }),
+        Some(text) => Name::new(text, span),
         None => Err(span.invalid(format!("this <{}> has no `{attribute}`", element.tag))),
     }
 }

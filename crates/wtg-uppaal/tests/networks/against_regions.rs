@@ -307,7 +307,7 @@ impl Network {
 #[test]
 fn the_product_has_the_value_of_the_naive_one() {
     let mut finite = 0;
-    for seed in 0..std::env::var("N").map_or(200, |n| n.parse().unwrap()) {
+    for seed in 0..200 {
         let network = Network::random(&mut ChaCha8Rng::seed_from_u64(seed));
         let (text, query, expected) =
             (network.text(), network.query(), solve(&network.naive_product()));

@@ -54,6 +54,12 @@ fn assignments_are_expressions_and_run_in_order() {
 }
 
 #[test]
+fn a_variable_starts_at_zero_or_else_at_its_least_value() {
+    let declarations = "int[-3,3] a; int[2,9] b[2]; int f() { int[4,5] c; return c; }";
+    assert_eq!(evaluate(declarations, "n = 1", "100 * a + 10 * b[n] + f()"), "24");
+}
+
+#[test]
 fn arrays_and_structs_are_values() {
     let declarations = "typedef int[1,3] id_t;
         typedef struct { int low, high; bool seen[2]; } entry_t;

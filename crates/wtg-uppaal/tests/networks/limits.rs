@@ -32,6 +32,7 @@ fn what_is_beyond_a_limit_is_refused() {
         guarded(&format!("typedef int t0; {types}"), "1"),
         guarded("int v[2000000000][2000000000][2000000000];", "1"),
         guarded("int v[1000000], w[1000000];", "1"),
+        guarded(&format!("int {};", "n".repeat(1000)), "1"),
         guarded("clock c[300];", "forall (i : int[0,299]) c[i] < 1"),
         guarded("clock c[20];", "forall (i : int[0,19]) c[i] != 1"),
         guarded("bool spin() { while (true) {} return true; }", "spin()"),
