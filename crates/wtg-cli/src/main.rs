@@ -1,5 +1,6 @@
 //! The `wtg` command.
 
+mod check;
 mod convert;
 mod example;
 mod failure;
@@ -20,6 +21,7 @@ mod synthesis;
 mod text;
 mod uppaal;
 mod uppaal_solve;
+mod verdict;
 
 use std::process::ExitCode;
 
@@ -59,6 +61,8 @@ enum Command {
     Plot(plot::Arguments),
     /// Write one HTML page with the game, its value, functions, strategies and a play
     Report(report::Arguments),
+    /// The class of a game, its components, kernels and infinite values
+    Check(check::Arguments),
     /// Write a game in another format
     Convert(convert::Arguments),
     /// Print a bundled game to start from, or list them
@@ -75,6 +79,7 @@ fn run(arguments: Arguments) -> Result<Outcome, Failure> {
         Command::Play(arguments) => play::run(&arguments, &resources),
         Command::Plot(arguments) => plot::run(&arguments, &resources),
         Command::Report(arguments) => report::run(&arguments, &resources),
+        Command::Check(arguments) => check::run(&arguments, &resources),
         Command::Convert(arguments) => convert::run(&arguments, &resources),
         Command::Example(arguments) => example::run(&arguments),
         Command::Completions { shell } => {

@@ -158,6 +158,7 @@ pub(crate) fn reason_code(reason: StopReason) -> &'static str {
         StopReason::Budget(Exhausted::Time) => "time",
         StopReason::Budget(Exhausted::Memory) => "memory",
         StopReason::Budget(_) => "interrupted",
+        StopReason::TooManyCells => "too-many-cells",
         _ => "too-coarse",
     }
 }

@@ -26,6 +26,7 @@ mod monitor;
 mod saved;
 mod solution;
 mod solver;
+mod static_schema;
 mod strategies;
 mod symbolic;
 

@@ -39,6 +39,9 @@ pub enum StopReason {
     /// The static schema can get no closer with its granularity and stop count.
     #[error("the static schema gets no closer with this granularity and stop count")]
     TooCoarse,
+    /// The static schema would need more 1/N-regions in one kernel than it can hold.
+    #[error("the static schema would need too many 1/N-regions in one kernel")]
+    TooManyCells,
 }
 
 /// The work that a solution took.

@@ -178,6 +178,7 @@ impl Solver {
                 Some(moves) => {
                     Ok(self.solve_horizon(moves, &mut solution).map_err(StopReason::from))
                 }
+                None if self.method == Method::Static => self.solve_statically(&mut solution),
                 None => Ok::<_, SolveError>(
                     self.solve_symbolically(&mut solution).map_err(StopReason::from),
                 ),
