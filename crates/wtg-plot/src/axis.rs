@@ -71,13 +71,15 @@ pub(crate) enum Direction {
 pub(crate) struct Axis {
     pub(crate) name: Text,
     pub(crate) length: f64,
+    /// Where the scale is interrupted on the way to an infinity.
+    pub(crate) breaks: Vec<f64>,
     direction: Direction,
     ticks: Vec<(f64, Text)>,
 }
 
 impl Axis {
     pub(crate) fn new(name: Text, length: f64, direction: Direction) -> Axis {
-        Axis { name, length, direction, ticks: Vec::new() }
+        Axis { name, length, breaks: Vec::new(), direction, ticks: Vec::new() }
     }
 
     /// Adds a tick if its label has room.
@@ -106,10 +108,14 @@ impl Axis {
             breakpoints.sort_by_key(Rational::denominator);
             values.extend(breakpoints);
         }
-        if !(2..=LABELLED_BREAKPOINTS).contains(&count) {
-            values.extend(scale.round_values(6));
-        }
         values.iter().for_each(|value| self.offer(scale.at(value), Text::number(value)));
+        if !(3..=LABELLED_BREAKPOINTS).contains(&count) {
+            let round = scale.round_values(6).into_iter();
+            // Two breakpoints give the scale already, so only whole numbers are worth adding.
+            for value in round.filter(|value| count != 2 || value.is_integer()) {
+                self.offer(scale.at(&value), Text::decimal(&value));
+            }
+        }
     }
 
     pub(crate) fn widest_label(&self) -> f64 {

@@ -64,6 +64,10 @@ fn units(pixels: f64) -> i32 {
     (pixels * UNITS).round() as i32
 }
 
+fn spot((x, y): Point) -> (i32, i32) {
+    (units(x), units(y))
+}
+
 fn pen(colour: Colour, width: f64) -> plotters::style::ShapeStyle {
     colour.stroke_width(units(width) as u32)
 }
@@ -151,10 +155,7 @@ impl Figure {
     fn colour_bar(&self, root: &Area<'_>, (left, top): Point) -> Drawn {
         let Some(ColourBar { bands, axis }) = &self.bar else { return Ok(()) };
         let (bottom, step) = (top + axis.length, axis.length / bands.len() as f64);
-        let band = |from: usize| {
-            [(left, top), (left + BAR, bottom - step * from as f64)]
-                .map(|p| (units(p.0), units(p.1)))
-        };
+        let band = |from: usize| [(left, top), (left + BAR, bottom - step * from as f64)].map(spot);
         for (index, colour) in bands.iter().enumerate() {
             root.draw(&Rectangle::new(band(index), colour.filled()))?;
         }
@@ -170,10 +171,16 @@ impl Figure {
         write(root, &self.title, (middle, 13.0), HPos::Center)?;
         write(root, &self.x.name, (left + self.x.length + 7.0, bottom - 1.0), HPos::Left)?;
         write(root, &self.y.name, (left, top - 13.0), HPos::Center)?;
+        for y in self.y.breaks.iter().map(|position| bottom - position) {
+            let stroke = |y: f64| [(left - 4.0, y + 2.0), (left + 4.0, y - 2.0)].map(spot);
+            root.draw(&PathElement::new(stroke(y), pen(WHITE, 3.5)))?;
+            root.draw(&PathElement::new(stroke(y - 2.0), pen(INK, 0.8)))?;
+            root.draw(&PathElement::new(stroke(y + 2.0), pen(INK, 0.8)))?;
+        }
         for (index, (colour, line)) in self.key.iter().enumerate() {
             let y = bottom + 35.0 + LINE * index as f64;
             if let Some(colour) = colour {
-                let patch = [(units(left), units(y - 5.0)), (units(left + 14.0), units(y + 5.0))];
+                let patch = [(left, y - 5.0), (left + 14.0, y + 5.0)].map(spot);
                 root.draw(&Rectangle::new(patch, colour.filled()))?;
                 root.draw(&Rectangle::new(patch, pen(INK, 0.5)))?;
             }
@@ -183,6 +190,6 @@ impl Figure {
     }
 }
 
-fn write(root: &Area<'_>, text: &Text, (x, y): Point, anchor: HPos) -> Drawn {
-    root.draw_text(text.as_str(), &font(anchor), (units(x), units(y)))
+fn write(root: &Area<'_>, text: &Text, at: Point, anchor: HPos) -> Drawn {
+    root.draw_text(text.as_str(), &font(anchor), spot(at))
 }

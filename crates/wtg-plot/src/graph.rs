@@ -30,6 +30,8 @@ impl Heights {
                 return 20.0;
             }
             heights.axis.offer(heights.at(&infinity), Text::value(&infinity));
+            let level = heights.at(&infinity);
+            heights.axis.breaks.push(level + 20.0 * (HEIGHT / 2.0 - level).signum());
             52.0
         };
         let pixels = margin(Extended::NegInf)..HEIGHT - margin(Extended::PosInf);

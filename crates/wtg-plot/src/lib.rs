@@ -15,9 +15,9 @@
 //! ```
 
 mod axis;
-mod cells;
 mod figure;
 mod graph;
+mod map;
 mod picture;
 mod plot;
 mod polygon;

@@ -5,7 +5,7 @@ use wtg_pwl::{Affine, Extended, Extremum, Formula, Function, Piece, Polyhedron, 
 use crate::axis::round_step;
 use crate::figure::{Colour, GREY, KEY_LINES};
 use crate::text::{Text, shortened};
-use crate::{Picture, cells, graph};
+use crate::{Picture, graph, map};
 
 /// Why a function cannot be drawn as asked.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -114,8 +114,7 @@ impl<'a> Plot<'a> {
     /// Lays the picture out.
     pub fn draw(&self) -> Result<Picture, PlotError> {
         let view = self.view()?;
-        let figure =
-            if view.clocks.len() == 1 { graph::figure(&view) } else { cells::figure(&view) };
+        let figure = if view.clocks.len() == 1 { graph::figure(&view) } else { map::figure(&view) };
         Ok(figure.into_picture())
     }
 

@@ -31,6 +31,19 @@ pub(crate) fn sides<T>(corners: &[T]) -> impl Iterator<Item = (&T, &T)> {
     corners.iter().zip(corners.iter().cycle().skip(1))
 }
 
+/// The shares of the way along one segment between which another lies on it, if it does.
+pub(crate) fn overlap((a, b): (Point, Point), (c, d): (Point, Point)) -> Option<(f64, f64)> {
+    const TOLERANCE: f64 = 1e-6;
+    let (left, length) = (normal(a, b), distance(a, b));
+    let share = |point: Point| {
+        let (x, y) = (point.0 - a.0, point.1 - a.1);
+        let is_on_line = (x * left.0 + y * left.1).abs() < TOLERANCE;
+        is_on_line.then(|| ((x * left.1 - y * left.0) / length).clamp(0.0, 1.0))
+    };
+    let (first, second) = (share(c)?, share(d)?);
+    ((first - second).abs() > TOLERANCE).then(|| (first.min(second), first.max(second)))
+}
+
 /// The part of a convex polygon where a linear height, given at its corners, is at least `level`.
 pub(crate) fn above(corners: &[(Point, f64)], level: f64) -> Vec<Point> {
     let mut part = Vec::new();

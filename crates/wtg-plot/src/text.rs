@@ -46,6 +46,14 @@ impl Text {
         Text::run(Style::Math, &rounded(&value.to_string()).replace('-', "−"))
     }
 
+    /// A round number, with a decimal point if a few places hold it exactly.
+    pub(crate) fn decimal(value: &Rational) -> Text {
+        match (value * Rational::from(10_000)).to_i64().filter(|n| n.unsigned_abs() < 1 << 40) {
+            Some(n) => Text::run(Style::Math, &(n as f64 / 1e4).to_string().replace('-', "−")),
+            None => Text::number(value),
+        }
+    }
+
     pub(crate) fn value(value: &Extended) -> Text {
         match value {
             Extended::NegInf => Text::run(Style::Math, "−∞"),

@@ -24,7 +24,11 @@ struct Caption(Vec<String>);
 
 impl Caption {
     fn new(lines: impl Iterator<Item = String>) -> Caption {
-        Caption(lines.map(|line| shortened(&line, 36)).collect())
+        let wrapped = lines.flat_map(|line| {
+            let (first, rest) = line.split_at(line.find(" and ").unwrap_or(line.len()));
+            [shortened(first, 36), shortened(rest.trim_start(), 36)]
+        });
+        Caption(wrapped.filter(|line| !line.is_empty()).collect())
     }
 
     fn width(&self) -> f64 {

@@ -1,7 +1,7 @@
 //! Places the boxes of a small graph in rows, after Sugiyama, Tagawa and Toda (1981).
 
 const GAP: f64 = 18.0;
-const ROW_GAP: f64 = 20.0;
+const ROW_GAP: f64 = 28.0;
 const SWEEPS: usize = 40;
 
 /// A node, or a point that an edge passes through.
@@ -68,7 +68,8 @@ pub(super) fn arrange(slots: &mut [Slot], links: &[(usize, usize)]) -> (f64, f64
             spread(slots, &wishes);
         }
     }
-    let mut top = 1.5 * ROW_GAP;
+    straighten(slots, &rows, &neighbours);
+    let mut top = ROW_GAP;
     for row in &rows {
         let height = row.iter().map(|&index| slots[index].height).fold(0.0, f64::max);
         row.iter().for_each(|&index| slots[index].y = (top + height / 2.0).round());
@@ -77,6 +78,26 @@ pub(super) fn arrange(slots: &mut [Slot], links: &[(usize, usize)]) -> (f64, f64
     let left = slots.iter().map(|slot| slot.x - slot.reach.0).fold(f64::MAX, f64::min) - GAP;
     slots.iter_mut().for_each(|slot| slot.x = (slot.x - left).round());
     (slots.iter().map(|slot| slot.x + slot.reach.1 + GAP).fold(0.0, f64::max).ceil(), top.ceil())
+}
+
+/// Lines a slot up with a neighbour in the row above wherever its own row leaves room for that.
+fn straighten(slots: &mut [Slot], rows: &[Vec<usize>], neighbours: &[Vec<usize>]) {
+    for row in rows {
+        for position in (0..row.len()).chain((0..row.len()).rev()) {
+            let slot = &slots[row[position]];
+            let beside = |offset| position.checked_add_signed(offset).and_then(|p| row.get(p));
+            let least = beside(-1).map_or(f64::MIN, |&k| slots[k].x + slots[k].reach.1 + GAP / 2.0);
+            let most = beside(1).map_or(f64::MAX, |&k| slots[k].x - slots[k].reach.0 - GAP / 2.0);
+            let above = |&&other: &&usize| slots[other].row < slot.row;
+            let parents: Vec<_> = neighbours[row[position]].iter().filter(above).collect();
+            let [&parent] = parents[..] else { continue };
+            let children = neighbours[parent].iter().filter(|&&k| slots[k].row == slot.row);
+            let x = slots[parent].x;
+            if children.count() == 1 && x - slot.reach.0 >= least && x + slot.reach.1 <= most {
+                slots[row[position]].x = x;
+            }
+        }
+    }
 }
 
 /// Puts a row as near to its wishes as order and gaps allow, by pooling adjacent violators.
