@@ -1,0 +1,116 @@
+//! One solver on one case: whole processes, timed and checked.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use wait4::Wait4;
+
+use super::Peer;
+use super::cases::{Case, Input};
+
+/// What the table and the JSON say about a trial.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Row {
+    pub(super) case: String,
+    pub(super) solver: String,
+    /// Why there is no right answer. The figures of such a row meet no target.
+    pub(super) failure: Option<String>,
+    pub(super) runs: usize,
+    pub(super) median_seconds: f64,
+    pub(super) peak_bytes: u64,
+    pub(super) locations: Option<u64>,
+    pub(super) pieces: Option<u64>,
+    pub(super) iterations: Option<u64>,
+}
+
+pub(super) struct Trial<'a> {
+    case: &'a Case,
+    /// `None` for wtg itself.
+    pub(super) peer: Option<Peer>,
+    program: &'a Path,
+    pub(super) seconds: Vec<f64>,
+    pub(super) row: Row,
+}
+
+impl<'a> Trial<'a> {
+    pub(super) fn new(case: &'a Case, peer: Option<Peer>, program: &'a Path) -> Trial<'a> {
+        let solver = peer.map_or("wtg".to_owned(), |peer| peer.to_string());
+        let row = Row { case: case.name.clone(), solver, ..Row::default() };
+        Trial { case, peer, program, seconds: Vec::new(), row }
+    }
+
+    /// Runs it once more in `folder`. wtg is given `timeout` seconds.
+    pub(super) fn repeat(&mut self, folder: &Path, timeout: f64) {
+        self.row.failure = self.run(folder, timeout).err().map(|error| format!("{error:#}"));
+        self.seconds.sort_by(f64::total_cmp);
+        self.row.runs = self.seconds.len();
+        if let Some(last) = self.seconds.len().checked_sub(1) {
+            self.row.median_seconds =
+                self.seconds[last / 2].midpoint(self.seconds[last.div_ceil(2)]);
+        }
+    }
+
+    fn run(&mut self, folder: &Path, timeout: f64) -> Result<()> {
+        let input = self.input(folder)?;
+        let mut command = match self.peer {
+            Some(peer) => peer.command(self.program, &input)?,
+            None => {
+                let mut command = Command::new(self.program);
+                command.arg(self.case.command()).arg(&input).args(&self.case.flags);
+                command.args(["--json", "--timeout", &timeout.to_string()]);
+                command
+            }
+        };
+        // A folder for each run, so that no answer is left over from another.
+        let scratch = tempfile::tempdir_in(folder)?;
+        let [out, errors] = ["stdout", "stderr"].map(|name| scratch.path().join(name));
+        command.current_dir(scratch.path()).stdin(Stdio::null());
+        command.stdout(File::create(&out)?).stderr(File::create(&errors)?);
+
+        let began = Instant::now();
+        let child = command.spawn().with_context(|| format!("{}", self.program.display()))?;
+        let ended = child.wait4()?;
+        self.seconds.push(began.elapsed().as_secs_f64());
+        self.row.peak_bytes = self.row.peak_bytes.max(ended.rusage.maxrss);
+
+        let printed = fs::read_to_string(out)?;
+        let answer = match self.peer {
+            Some(peer) => peer.answer(&input, &printed, scratch.path()),
+            None => serde_json::from_str::<Value>(&printed).map_err(Into::into),
+        };
+        let answer = answer.map_err(|error| {
+            let complaint = fs::read_to_string(errors).unwrap_or_default();
+            anyhow!(
+                "no answer, {}: {}",
+                ended.status,
+                complaint.lines().next().unwrap_or(&error.to_string())
+            )
+        })?;
+        let count = |key: &str| answer["statistics"][key].as_u64();
+        (self.row.locations, self.row.pieces) = (count("locations"), count("pieces"));
+        self.row.iterations = count("iterations");
+        ensure!(answer["status"] != "incomplete", "incomplete");
+        self.case.expected.check(&answer).context("WRONG")
+    }
+
+    /// The game's file. Another process generates it, since the peak memory of a child starts from
+    /// that of its parent.
+    fn input(&self, folder: &Path) -> Result<PathBuf> {
+        let spec = match &self.case.input {
+            Input::File(path) => return Ok(path.clone()),
+            Input::Generated(spec) => spec,
+        };
+        let path = folder.join(format!("{}-{}", self.row.solver, spec.replace(' ', "-")));
+        if !path.exists() {
+            let mut command = Command::new(std::env::current_exe()?);
+            command.args(["generate", spec]).args(self.peer.map(|peer| format!("--for={peer}")));
+            ensure!(command.stdout(File::create(&path)?).status()?.success(), "no game was made");
+        }
+        Ok(path)
+    }
+}
