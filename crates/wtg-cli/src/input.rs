@@ -133,7 +133,10 @@ impl Arguments {
         let text = wtg_formats::decode(&bytes).map_err(|error| self.fault(error))?;
         let reading = match wtg_formats::read(&text) {
             Ok(reading) => reading,
-            Err(_) if wtg_uppaal::Model::recognises(&text) || self.is_named_as_uppaal() => {
+            Err(_)
+                if wtg_uppaal::Model::recognises(&text)
+                    || self.is_named_as_uppaal() && !text.trim().is_empty() =>
+            {
                 return Network::parse(&text, self).map(Input::Network);
             }
             Err(error) => return Err(self.fault(error)),

@@ -24,7 +24,7 @@ impl Model {
         let _span = tracing::info_span!("read").entered();
         check_length(text)?;
         let document = if xml::is_xml(text) { xml::read(text) } else { xta::read(text) }?;
-        Compiler::new(&document)?;
+        Compiler::new(&document, &Budget::unlimited())?;
         Ok(Model(document))
     }
 
@@ -46,7 +46,7 @@ impl Model {
         check_length(query)?;
         let in_query = |error: Error| error.within("the query");
         let query = query::read(query, &self.0.dialect).map_err(in_query)?;
-        let (mut compiler, mut warnings) = (Compiler::new(&self.0)?, Vec::new());
+        let (mut compiler, mut warnings) = (Compiler::new(&self.0, budget)?, Vec::new());
         if query.has_time_limit {
             warnings.push(
                 "the limit of `control_t*` is not applied; the value is the least time".to_owned(),

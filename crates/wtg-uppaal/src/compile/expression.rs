@@ -257,7 +257,7 @@ impl<'d> Compiler<'d> {
         body: &Expression,
     ) -> Result<Value> {
         let mut total = Value::Number(Code::Constant((operator == Operator::And).into()));
-        for value in self.values_of(binding)? {
+        for value in self.instances(std::slice::from_ref(binding))?.into_iter().flatten() {
             let instance = self.scoped(|compiler| {
                 compiler.define(&binding.name, Symbol::Number(value))?;
                 compiler.value(body)

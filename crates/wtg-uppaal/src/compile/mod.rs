@@ -13,6 +13,7 @@ mod types;
 mod variable;
 
 use std::rc::Rc;
+use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 use wtg_budget::Budget;
@@ -21,6 +22,7 @@ use crate::error::{Error, Result, Span, suggestion};
 use crate::limits;
 use crate::network::{Code, Effects, Formula, Machine, Network, Place, Role, Type};
 use crate::syntax::tree::{self, Declaration, Document, Name};
+use crate::syntax::xta;
 use arithmetic::Difference;
 use function::Signature;
 use types::Declared;
@@ -39,6 +41,9 @@ const PRELUDE: &str = "
     double FLT_MIN, FLT_MAX, DBL_MIN, DBL_MAX, M_PI, M_PI_2, M_PI_4, M_E, M_LOG2E, M_LOG10E;
     double M_LN2, M_LN10, M_1_PI, M_2_PI, M_2_SQRTPI, M_SQRT2, M_SQRT1_2;
 ";
+
+/// The budget is checked once in this many operations.
+const CHECK_INTERVAL: usize = 4096;
 
 /// The slot of Cora's `cost`, which the prelude declares first.
 pub(crate) const CORA_COST: usize = 0;
@@ -80,6 +85,7 @@ enum Value {
 
 pub(crate) struct Compiler<'d> {
     pub(crate) network: Network,
+    budget: &'d Budget,
     old_syntax: bool,
     /// From the prelude inwards.
     scopes: Vec<Scope<'d>>,
@@ -97,9 +103,10 @@ pub(crate) struct Compiler<'d> {
 }
 
 impl<'d> Compiler<'d> {
-    pub(crate) fn new(document: &'d Document) -> Result<Compiler<'d>> {
+    pub(crate) fn new(document: &'d Document, budget: &'d Budget) -> Result<Compiler<'d>> {
         let mut compiler = Compiler {
             network: Network::default(),
+            budget,
             old_syntax: document.dialect.old,
             scopes: vec![Scope::default()],
             processes: FxHashMap::default(),
@@ -110,9 +117,8 @@ impl<'d> Compiler<'d> {
             size: 0,
             constant_steps: 0,
         };
-        static PARSED: std::sync::LazyLock<Document> = std::sync::LazyLock::new(|| {
-            crate::syntax::xta::read(PRELUDE).expect("the prelude is valid")
-        });
+        static PARSED: LazyLock<Document> =
+            LazyLock::new(|| xta::read(PRELUDE).expect("the prelude is valid"));
         compiler.declarations(&PARSED.declarations)?;
         compiler.scopes.push(Scope::default());
         compiler.declarations(&document.declarations)?;
@@ -176,6 +182,9 @@ impl<'d> Compiler<'d> {
 
     fn grow(&mut self, span: &Span, amount: usize) -> Result<()> {
         self.size = self.size.saturating_add(amount);
+        if self.size % CHECK_INTERVAL < amount {
+            self.budget.check()?;
+        }
         if self.size > limits::EXPANDED_SIZE {
             return Err(span.beyond_limit(format!(
                 "with its processes, selections and quantifiers written out, the model has more \
@@ -211,9 +220,9 @@ impl<'d> Compiler<'d> {
 
     /// Runs code on the initial state.
     fn run<T>(&mut self, span: &Span, work: impl FnOnce(&mut Machine) -> Result<T>) -> Result<T> {
-        let (memory, budget) = (std::mem::take(&mut self.network.initial), &Budget::unlimited());
+        let memory = std::mem::take(&mut self.network.initial);
         let mut machine =
-            Machine::new(&self.network.program, memory, limits::CONSTANT_STEPS, budget);
+            Machine::new(&self.network.program, memory, limits::CONSTANT_STEPS, self.budget);
         machine.steps = self.constant_steps;
         let result = work(&mut machine);
         (self.network.initial, self.constant_steps) = (machine.memory, machine.steps);

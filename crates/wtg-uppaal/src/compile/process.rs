@@ -27,6 +27,7 @@ impl<'d> Compiler<'d> {
             let refusal = span.unsupported("probabilistic branches are not supported");
             return Err(refusal.within(process.describe("a branch")));
         }
+        self.grow(&template.name.span, template.edges.len())?;
         self.bind(&template.parameters, actuals, false)
             .map_err(|e| e.within(process.describe("parameters")))?;
         self.declarations(&template.declarations)
@@ -44,7 +45,7 @@ impl<'d> Compiler<'d> {
         }
         for edge in &template.edges {
             let first = self.network.edges.len();
-            self.selections(edge, template).map_err(|error| {
+            self.selections(edge).map_err(|error| {
                 let [from, to] =
                     [edge.source, edge.destination].map(|l| &process.locations[l].name);
                 error.within(process.describe(&format!("edge {from} -> {to}")))
@@ -62,10 +63,8 @@ impl<'d> Compiler<'d> {
     }
 
     /// Adds one edge for each choice of the selected values.
-    fn selections(&mut self, edge: &tree::Edge, template: &Template) -> Result<()> {
-        let ranges = edge.selections.iter().map(|binding| self.values_of(binding));
-        for values in combinations(&ranges.collect::<Result<Vec<_>>>()?) {
-            self.grow(&template.name.span, 4)?;
+    fn selections(&mut self, edge: &tree::Edge) -> Result<()> {
+        for values in combinations(&self.instances(&edge.selections)?) {
             self.scoped(|compiler| {
                 let mut chosen = Vec::new();
                 for (binding, value) in edge.selections.iter().zip(values) {

@@ -8,6 +8,9 @@ use crate::limits;
 use crate::network::{Role, Scalar, Shape, Type};
 use crate::syntax::tree::{self, Base, Binding, Dimension, Expression, Form, Variable};
 
+/// What an edge or the body of a quantifier counts for, beside its own operations.
+const INSTANCE_SIZE: usize = 8;
+
 /// A type, and the role that its prefixes give to a variable that outlasts a call.
 #[derive(Clone)]
 pub(super) struct Declared {
@@ -122,6 +125,19 @@ impl Compiler<'_> {
     pub(super) fn typedef(&mut self, variable: &Variable) -> Result<()> {
         let declared = self.type_of(variable)?;
         self.define(&variable.name, Symbol::Type(declared))
+    }
+
+    /// The values of bindings whose body is written out once for each combination. Too many are
+    /// refused before the first is.
+    pub(super) fn instances(&mut self, bindings: &[Binding]) -> Result<Vec<RangeInclusive<i64>>> {
+        let (mut ranges, mut count) = (Vec::new(), 1usize);
+        for binding in bindings {
+            let range = self.values_of(binding)?;
+            count = count.saturating_mul((range.end() - range.start()) as usize + 1);
+            self.grow(&binding.name.span, count.saturating_mul(INSTANCE_SIZE))?;
+            ranges.push(range);
+        }
+        Ok(ranges)
     }
 
     pub(super) fn values_of(&mut self, binding: &Binding) -> Result<RangeInclusive<i64>> {

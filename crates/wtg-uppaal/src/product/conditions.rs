@@ -8,6 +8,9 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::limits;
 use crate::network::{Comparison, Formula, Label, Place};
 
+/// Redundant cases are only looked for among this many, since that takes quadratic time.
+const CASES_COMPARED: usize = 64;
+
 /// A disjunction. It is false if empty.
 pub(super) type Cases = Vec<Conjunction>;
 
@@ -120,7 +123,9 @@ impl Graph<'_> {
                 }
             };
             for case in narrowed {
-                if !union.iter().any(|known| known.covers(&case)) {
+                if union.len() > CASES_COMPARED {
+                    union.push(case);
+                } else if !union.iter().any(|known| known.covers(&case)) {
                     union.retain(|known| !case.covers(known));
                     union.push(case);
                 }

@@ -7,10 +7,8 @@ const SYMBOLS: &[&str] = &[
     ",", ";", ":", ".", "?", "!", "'", "+", "-", "*", "/", "%", "&", "|", "^", "<", ">", "=",
 ];
 
-/// Other spellings, from old models and from typeset text.
+/// Spellings that get pasted from typeset text.
 const ALIASES: &[(&str, &str)] = &[
-    ("=<", "<="),
-    ("=>", ">="),
     ("≤", "<="),
     ("≥", ">="),
     ("≠", "!="),

@@ -32,6 +32,8 @@ fn what_is_beyond_a_limit_is_refused() {
         guarded(&format!("typedef int t0; {types}"), "1"),
         guarded("int v[2000000000][2000000000][2000000000];", "1"),
         guarded("int v[1000000], w[1000000];", "1"),
+        guarded("", "exists (i : int[2,2147483647]) x == i"),
+        single("", "a, b", "a -> b { select i : int[0,32767], j : int[0,32767]; }"),
         guarded(&format!("int {};", "n".repeat(1000)), "1"),
         guarded("clock c[300];", "forall (i : int[0,299]) c[i] < 1"),
         guarded("clock c[20];", "forall (i : int[0,19]) c[i] != 1"),
@@ -86,6 +88,16 @@ fn a_product_beyond_its_limit_gives_true_bounds() {
     assert_eq!(cut(&ladder("1", 500)), ["9", "100", "500"]);
     assert_eq!(cut(&ladder("1", 3)), ["3", "3", "3"]);
     assert_eq!(cut(&ladder("n < 50 ? 1 : -2", 3)), ["-inf", "-53", "3"]);
+}
+
+#[test]
+fn a_spent_budget_stops_the_writing_out_of_selections() {
+    let budget = Budget::unlimited();
+    budget.cancel();
+    // The initial state is the goal, so nothing is explored.
+    let model = Model::parse(&single("", "a", "a -> a { select i : int[0,9999]; }")).unwrap();
+    let error = model.product("E<> P.a", &Options::default(), &budget).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Budget(Exhausted::Cancelled));
 }
 
 #[test]
