@@ -84,7 +84,6 @@ fn analyse(
 }
 
 /// What `wtg check` prints, or the reason why there is no verdict within `limit` region states.
-#[allow(dead_code, reason = "the report shows it")]
 pub(crate) fn verdict(
     game: &Game,
     start: &Configuration,

@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use wtg::{Rational, Solver, Status};
-use wtg_model::Game;
+use wtg::{Keep, Rational, Solution, Solver, Status};
+use wtg_model::{Game, LocationId, LocationKind, Player};
 use wtg_plot::{Plot, PlotError};
+use wtg_pwl::{Formula, Function, Polyhedron, Source};
 
 use crate::failure::{Failure, Outcome};
 use crate::resources::Resources;
-use crate::{input, output, question, text};
+use crate::{input, output, rules, synthesis, text};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,6 +24,14 @@ enum Format {
     Png,
     #[value(alias = "tex")]
     Tikz,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Colour {
+    /// The value, with each piece labelled by its formula
+    Value,
+    /// The move of the location's owner; Min's in a `both` location
+    Move,
 }
 
 #[derive(clap::Args)]
@@ -39,6 +48,9 @@ pub(crate) struct Arguments {
     /// The format [default: by the file's ending (.svg, .png, .tex, .tikz); svg on standard output]
     #[arg(long, value_enum)]
     to: Option<Format>,
+    /// What the colours show
+    #[arg(long, alias = "color", value_enum, default_value = "value")]
+    colour: Colour,
     /// Draw the slice where clocks have these values, as in z=0
     #[arg(long, value_name = "CLOCK=Q")]
     fix: Vec<String>,
@@ -49,26 +61,31 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
     #[command(flatten)]
-    question: question::Arguments,
+    synthesis: synthesis::Arguments,
 }
 
 pub(crate) fn run(arguments: &Arguments, resources: &Resources) -> Result<Outcome, Failure> {
     let format = arguments.format()?;
-    let model = arguments.input.load(resources)?;
     if let Some(path) = &arguments.output {
         output::expect_writable(path)?;
         arguments.input.expect_other_than(path)?;
     }
+    let (model, question) = (arguments.input.load(resources)?, &arguments.synthesis.question);
     let game = &model.game;
     let location = match &arguments.location {
         Some(name) => wtg_formats::read_location(game, name)
             .map_err(|error| Failure::Input(format!("--location: {error}")))?,
-        None => model.start(arguments.question.at.as_deref())?.location,
+        None => model.start(question.at.as_deref())?.location,
     };
     let fixed = clock_values(game, "--fix", &arguments.fix)?;
     let ends = clock_values(game, "--up-to", &arguments.up_to)?;
 
-    let solution = arguments.question.solve(&model, resources, Solver::everywhere)?;
+    let solution = question.solve(&model, resources, |solver: Solver| match arguments.colour {
+        Colour::Value => solver.everywhere(),
+        Colour::Move => {
+            solver.everywhere().keep(Keep::History).epsilon(&question.epsilon / Rational::from(2))
+        }
+    })?;
     let values = solution.upper().filter(|_| solution.is_total());
     let Some(function) = values.and_then(|values| values.function(location)) else {
         return Err(Failure::Incomplete(format!(
@@ -76,19 +93,17 @@ pub(crate) fn run(arguments: &Arguments, resources: &Resources) -> Result<Outcom
             text::answer(&solution)
         )));
     };
-    let name = game.location(location).name();
-    let subject = if solution.status() == Status::Exact {
-        format!("value of {name}")
-    } else {
-        let gap = match solution.status() {
-            Status::Approximate => format!("within {}", arguments.question.epsilon),
-            _ => "incomplete".to_owned(),
-        };
-        output::note(format_args!("warning: the picture shows an upper bound ({gap})"));
-        format!("upper bound ({gap}) on the value of {name}")
+    let (plot, name) = (Plot::new(&function, game.clocks()), game.location(location).name());
+    let (plot, title) = match (arguments.colour, arguments.gap(&solution)) {
+        (Colour::Value, None) => (plot, format!("value of {name}")),
+        (Colour::Value, Some(gap)) => (plot, format!("upper bound ({gap}) on the value of {name}")),
+        (Colour::Move, gap) => {
+            let (moves, subject) = arguments.moves(&solution, location, resources)?;
+            let gap = gap.map(|gap| format!(" ({gap})")).unwrap_or_default();
+            (plot.with_moves(moves), format!("{subject}{gap} in {name}"))
+        }
     };
-    let plot = Plot::new(&function, game.clocks());
-    let plot = plot.with_title(arguments.title.clone().unwrap_or(subject));
+    let plot = plot.with_title(arguments.title.clone().unwrap_or(title));
     let plot = fixed.into_iter().fold(plot, |plot, (clock, value)| plot.with_fixed(clock, value));
     let plot = ends.into_iter().fold(plot, |plot, (clock, end)| plot.with_axis_end(clock, end));
     let picture = plot.draw().map_err(|error| {
@@ -110,6 +125,55 @@ pub(crate) fn run(arguments: &Arguments, resources: &Resources) -> Result<Outcom
 }
 
 impl Arguments {
+    /// How far the functions may be above the value, unless they are exact. It also warns.
+    fn gap(&self, solution: &Solution) -> Option<String> {
+        let gap = match solution.status() {
+            Status::Exact => return None,
+            Status::Approximate => format!("within {}", self.synthesis.question.epsilon),
+            Status::Incomplete => "incomplete".to_owned(),
+        };
+        output::note(format_args!("warning: the picture is of an upper bound ({gap})"));
+        Some(gap)
+    }
+
+    /// The owner's moves over all clocks of the game, highest stage first, and what to call them.
+    fn moves(
+        &self,
+        solution: &Solution,
+        location: LocationId,
+        resources: &Resources,
+    ) -> Result<(Vec<(Polyhedron, String)>, String), Failure> {
+        let game = solution.game();
+        let (player, owner) = match game.location(location).kind() {
+            LocationKind::Target => {
+                return Err(Failure::Input(
+                    "nobody moves in a target; leave out --colour".to_owned(),
+                ));
+            }
+            LocationKind::Max => (Player::Max, "Max"),
+            _ => (Player::Min, "Min"),
+        };
+        let (synthesis, budget) =
+            (self.synthesis.synthesize(solution, player, resources)?, &resources.budget);
+        let synthesis = synthesis.for_reading(budget)?;
+        let strategy = synthesis.strategy();
+        let own = strategy.operator().clocks(location);
+        let sources: Vec<Source> = own.iter().map(|clock| Source::Clock(clock.index())).collect();
+        let all = Polyhedron::orthant(game.clocks().len());
+        let (mut moves, mut first) = (Vec::new(), "");
+        for advice in strategy.advice(location, budget)? {
+            first = if advice.stages.is_empty() { first } else { "first " };
+            let set = Function::on(&advice.when, Formula::PosInf).pull_back(
+                &sources,
+                &Rational::ZERO,
+                &all,
+            );
+            let action = rules::action(strategy, location, &advice);
+            moves.extend(set.pieces().into_iter().map(|piece| (piece.domain, action.clone())));
+        }
+        Ok((moves, format!("{owner}'s {first}move")))
+    }
+
     fn format(&self) -> Result<Format, Failure> {
         let file = self.output.as_deref().filter(|path| *path != Path::new("-"));
         let (None, Some(path)) = (self.to, file) else { return Ok(self.to.unwrap_or(Format::Svg)) };

@@ -37,7 +37,7 @@ pub(crate) struct Arguments {
     unfold: Option<u64>,
     /// Build no region game of more states than this [default: 2000000]
     #[arg(long, value_name = "N", help_heading = "Budgets")]
-    max_region_states: Option<usize>,
+    pub(crate) max_region_states: Option<usize>,
 }
 
 pub(crate) fn parse_epsilon(text: &str) -> Result<Rational, String> {

@@ -4,7 +4,8 @@ use wtg_pwl::{Extended, Formula, Level, Polyhedron, Rational};
 
 use crate::axis::{Axis, Direction, Scale};
 use crate::figure::{BLUE, Colour, Figure, Mark, RED, WHITE, frame};
-use crate::plot::{Moves, View, range};
+use crate::moves::Moves;
+use crate::plot::{View, range};
 use crate::polygon::{Frame, Point, between, distance, moved, normal};
 use crate::text::Text;
 

@@ -18,6 +18,7 @@ mod axis;
 mod figure;
 mod graph;
 mod map;
+mod moves;
 mod picture;
 mod plot;
 mod polygon;

@@ -3,7 +3,7 @@
 use wtg_pwl::{Affine, Extended, Extremum, Formula, Function, Piece, Polyhedron, Rational, Source};
 
 use crate::axis::round_step;
-use crate::figure::{Colour, GREY, KEY_LINES};
+use crate::moves::Moves;
 use crate::text::{Text, shortened};
 use crate::{Picture, graph, map};
 
@@ -53,13 +53,6 @@ pub(crate) struct View<'a> {
     pub(crate) moves: Option<Moves>,
 }
 
-/// Where each move is played, within the window.
-pub(crate) struct Moves {
-    /// Each set with the position of its move in `names`.
-    pub(crate) sets: Vec<(Polyhedron, usize)>,
-    names: Vec<String>,
-}
-
 impl<'a> Plot<'a> {
     /// A plot of the whole function.
     ///
@@ -104,7 +97,8 @@ impl<'a> Plot<'a> {
         self
     }
 
-    /// Colours by move. The sets are disjoint, and those with the same text get the same colour.
+    /// Colours by move. Sets with the same text get the same colour, and where two sets overlap
+    /// the earlier one counts.
     #[must_use]
     pub fn with_moves(mut self, moves: Vec<(Polyhedron, String)>) -> Plot<'a> {
         self.moves = Some(moves);
@@ -224,51 +218,4 @@ pub(crate) fn depends_on(pieces: &[Piece], clock: usize) -> bool {
         matches!(formula, Formula::Affine(affine) if counts(affine.coefficients().nth(clock)))
             || domain.constraints().iter().any(|side| counts(side.coefficients().nth(clock)))
     })
-}
-
-impl Moves {
-    fn new(moves: &[(Polyhedron, String)], sources: &[Source], window: &Polyhedron) -> Moves {
-        let mut positions = std::collections::HashMap::new();
-        let (mut sets, mut names) = (Vec::new(), Vec::new());
-        for (set, name) in moves {
-            let part =
-                Function::on(set, Formula::PosInf).pull_back(sources, &Rational::ZERO, window);
-            for piece in part.overlapping_pieces() {
-                let position = *positions.entry(name).or_insert_with(|| {
-                    names.push(name.clone());
-                    names.len() - 1
-                });
-                sets.push((piece.domain, position));
-            }
-        }
-        Moves { sets, names }
-    }
-
-    /// The letter of a move, so that the picture can be read without its colours.
-    pub(crate) fn letter(position: usize) -> Option<Text> {
-        let letter = ('A'..='Z').take(KEY_LINES).nth(position)?;
-        Some(Text::words(&letter.to_string()))
-    }
-
-    pub(crate) fn colour(position: usize) -> Colour {
-        const ORDER: [usize; KEY_LINES] = [4, 5, 6, 2, 3, 0, 1, 7, 9, 10, 11, 8];
-        let tint = |channel: u8| channel + (255 - channel) / 4;
-        ORDER.get(position).map_or(GREY, |&index| {
-            let colour = colorous::SET3[index];
-            plotters::style::RGBColor(tint(colour.r), tint(colour.g), tint(colour.b))
-        })
-    }
-
-    pub(crate) fn key(&self) -> Vec<(Option<Colour>, Text)> {
-        let line = |(position, name): (usize, &String)| {
-            let text = Moves::letter(position)? + Text::words(": ") + Text::words(name);
-            Some((Some(Moves::colour(position)), text))
-        };
-        let mut key: Vec<_> = self.names.iter().enumerate().map_while(line).collect();
-        if self.names.len() > key.len() {
-            let rest = format!("{} more moves", self.names.len() - key.len());
-            key.push((Some(GREY), Text::words(&rest)));
-        }
-        key
-    }
 }

@@ -141,7 +141,10 @@ fn rounded(number: &str) -> String {
     let ratio = format!("{:.4e}", above / below);
     let (digits, exponent) = ratio.split_once('e').unwrap_or((&ratio, "0"));
     match exponent.parse::<i64>().unwrap_or(0) + up - down {
-        0 => format!("≈{digits}"),
+        exponent @ -3..=3 => {
+            let value = digits.parse::<f64>().unwrap_or(0.0) * 10_f64.powi(exponent as i32);
+            format!("≈{value:.0$}", (4 - exponent) as usize)
+        }
         exponent => format!("≈{digits}e{exponent}"),
     }
 }

@@ -10,7 +10,8 @@ use self::bands::Bands;
 use self::cell::{Cell, FEW_CELLS, paint};
 use crate::axis::{Axis, Direction, Scale};
 use crate::figure::{Colour, Figure, GREY, INK, KEY_LINES, Mark, WHITE};
-use crate::plot::{Moves, View};
+use crate::moves::Moves;
+use crate::plot::View;
 use crate::polygon::{between, distance, moved, normal, sides};
 use crate::text::Text;
 
