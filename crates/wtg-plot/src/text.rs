@@ -127,7 +127,7 @@ fn typeset(plain: &str, clocks: &[&str]) -> Text {
 }
 
 /// A number as it is, or if it is too long for a label, as `≈1.2346e40`.
-fn rounded(number: &str) -> String {
+pub(crate) fn rounded(number: &str) -> String {
     if number.len() <= EXACT_LENGTH {
         return number.to_owned();
     }

@@ -142,7 +142,7 @@ fn words(text: &str) -> impl Display {
             ('^', _) => f.write_str(r"\^{}"),
             ('"', _) => f.write_str(r"{\ttfamily\char34}"),
             // These would form ligatures with their neighbours.
-            ('-' | '`' | '\'', _) => write!(f, "{c}{{}}"),
+            ('-' | '`' | '\'', _) => write!(f, "{{}}{c}"),
             _ if c.is_ascii() => f.write_char(c),
             _ if NOT_IN_OT1.contains(c) => write!(f, "[U+{:04X}]", c as u32),
             _ => write!(f, r"\wtgchar{{{:04X}}}{{{c}}}", c as u32),

@@ -13,6 +13,8 @@ const WHOLE: Size = Size { locations: 30, edges: 60 };
 /// Of a larger one, a part that fits on a page.
 const PART: Size = Size { locations: 12, edges: 18 };
 const LINE: f64 = 14.0;
+const LINE_LENGTH: usize = 22;
+const MOST_LINES: usize = 6;
 const LOOP: f64 = 26.0;
 
 struct Size {
@@ -20,30 +22,51 @@ struct Size {
     edges: usize,
 }
 
-struct Caption(Vec<String>);
+/// Short lines, the first few of which are a name.
+struct Caption {
+    lines: Vec<String>,
+    name_lines: usize,
+}
 
 impl Caption {
-    fn new(lines: impl Iterator<Item = String>) -> Caption {
-        let wrapped = lines.flat_map(|line| {
-            let (first, rest) = line.split_at(line.find(" and ").unwrap_or(line.len()));
-            [shortened(first, 36), shortened(rest.trim_start(), 36)]
-        });
-        Caption(wrapped.filter(|line| !line.is_empty()).collect())
+    /// A name is broken at its spaces, and a clause before an `and`.
+    fn new(name: Option<&str>, clauses: impl IntoIterator<Item = String>) -> Caption {
+        let mut lines = name.map_or_else(Vec::new, |name| wrapped(name, " "));
+        let name_lines = lines.len();
+        lines.extend(clauses.into_iter().flat_map(|clause| wrapped(&clause, " and ")));
+        Caption { lines, name_lines }
     }
 
     fn width(&self) -> f64 {
-        self.0.iter().map(|line| width(line)).fold(0.0, f64::max).ceil()
+        self.lines.iter().map(|line| width(line)).fold(0.0, f64::max).ceil()
     }
 
     fn height(&self) -> f64 {
-        LINE * self.0.len() as f64
+        LINE * self.lines.len() as f64
     }
 
     fn markup(&self, class: &str, (x, y): Point) -> Markup {
         html! { text class=(class) y=(y - self.height() / 2.0 - 3.0) {
-            @for line in &self.0 { tspan x=(x) dy=(LINE) { (line) } }
+            @for (index, line) in self.lines.iter().enumerate() {
+                tspan.name[index < self.name_lines] x=(x) dy=(LINE) { (line) }
+            }
         } }
     }
+}
+
+fn wrapped(text: &str, separator: &str) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for part in text.split(separator) {
+        let is_full = lines.len() == MOST_LINES;
+        match lines.last_mut() {
+            Some(line) if is_full || line.len() + part.len() < LINE_LENGTH => {
+                line.extend([separator, part])
+            }
+            Some(_) => lines.push(format!("{}{part}", separator.trim_start())),
+            None => lines.push(part.to_owned()),
+        }
+    }
+    lines.iter().map(|line| shortened(line, 2 * LINE_LENGTH)).collect()
 }
 
 struct Node {
@@ -63,6 +86,11 @@ struct Arrow {
 impl Arrow {
     fn is_loop(&self) -> bool {
         self.ends.0 == self.ends.1
+    }
+
+    /// The height that a loop takes on the side of its node.
+    fn loop_height(&self) -> f64 {
+        self.caption.height().max(LINE) + 8.0
     }
 
     /// The slot that holds the caption. Its row has no node.
@@ -90,15 +118,17 @@ pub(super) fn draw(
     let node = |(index, &location): (usize, &LocationId)| {
         let drawn = edges.iter().filter(|(_, ends)| ends.0 == index).count();
         let hidden = game.outgoing(location).len() - drawn;
-        let name = [game.location(location).name().to_owned()].into_iter();
         let more = (hidden > 0).then(|| format!("(+{hidden} not drawn)"));
-        let caption = Caption::new(name.chain(contents.location_clauses(location)).chain(more));
+        let caption = Caption::new(
+            Some(game.location(location).name()),
+            contents.location_clauses(location).into_iter().chain(more),
+        );
         let half = ((caption.width() / 2.0 + 14.0).max(26.0), caption.height() / 2.0 + 8.0);
         Node { location, caption, half }
     };
     let arrow = |&(id, ends): &(EdgeId, (usize, usize))| {
         let label = game.edge(id).label().map(str::to_owned).into_iter();
-        let caption = Caption::new(label.chain(contents.edge_clauses(id)));
+        let caption = Caption::new(None, label.chain(contents.edge_clauses(id)));
         Arrow { ends, player: game.edge(id).player(), caption, route: Vec::new() }
     };
     let nodes = shown.iter().enumerate().map(node).collect();
@@ -115,7 +145,10 @@ struct Diagram {
 }
 
 impl Diagram {
-    fn new(nodes: Vec<Node>, mut arrows: Vec<Arrow>) -> Diagram {
+    fn new(mut nodes: Vec<Node>, mut arrows: Vec<Arrow>) -> Diagram {
+        for (index, node) in nodes.iter_mut().enumerate() {
+            node.half.1 = node.half.1.max(loops_height(&arrows, index) / 2.0);
+        }
         let arcs: Vec<_> = arrows.iter().filter(|a| !a.is_loop()).map(|a| a.ends).collect();
         let slot = |(node, rank): (&Node, usize)| Slot {
             row: 2 * rank,
@@ -128,8 +161,8 @@ impl Diagram {
         for arrow in &mut arrows {
             let (source, destination) = arrow.ends;
             if arrow.is_loop() {
-                slots[source].reach.1 += LOOP + arrow.caption.width() + 10.0;
-                slots[source].height = slots[source].height.max(arrow.caption.height());
+                let reach = nodes[source].half.0 + LOOP + arrow.caption.width() + 5.0;
+                slots[source].reach.1 = slots[source].reach.1.max(reach);
                 continue;
             }
             let (from, to) = (slots[source].row, slots[destination].row);
@@ -148,54 +181,48 @@ impl Diagram {
         Diagram { nodes, arrows, slots, size }
     }
 
-    /// Where the link to a neighbouring slot meets a slot: at the edge of its row, or of its node.
+    /// Where the link to a neighbouring slot leaves the row of a slot.
     fn port(&self, index: usize, neighbour: usize) -> Point {
         let (slot, other) = (&self.slots[index], &self.slots[neighbour]);
-        let side = (other.y - slot.y).signum();
-        let Some(node) = self.nodes.get(index) else {
-            let row = self.slots.iter().filter(|s| s.row == slot.row).map(|s| s.height);
-            return (slot.x, slot.y + side * row.fold(0.0, f64::max) / 2.0);
-        };
+        let row = self.slots.iter().filter(|s| s.row == slot.row).map(|s| s.height);
+        let y = slot.y + (other.y - slot.y).signum() * row.fold(0.0, f64::max) / 2.0;
+        let Some(node) = self.nodes.get(index) else { return (slot.x, y) };
         let links = self.arrows.iter().flat_map(|arrow| arrow.route.windows(2));
         let peers =
             links.filter(|pair| pair.contains(&index)).map(|p| &self.slots[p[0] + p[1] - index]);
         let xs: Vec<f64> = peers.filter(|peer| peer.row == other.row).map(|peer| peer.x).collect();
         let rank = xs.iter().filter(|&&x| x < other.x).count() as f64;
         let share = (rank + 0.5) / xs.len() as f64 * 2.0 - 1.0;
-        ((slot.x + share * (node.half.0 - 8.0)).round(), slot.y + side * node.half.1)
+        ((slot.x + share * (node.half.0 - 8.0)).round(), y)
     }
 
+    /// Straight through each row, and curved between rows.
     fn route(&self, route: &[usize]) -> String {
-        let links = route.windows(2).enumerate().map(|(index, pair)| {
+        let (first, last) = (route[0], route[route.len() - 1]);
+        let way = (self.slots[last].y - self.slots[first].y).signum();
+        let (x, _) = self.port(first, route[1]);
+        let mut path = format!("M{x} {}", self.slots[first].y + way * self.nodes[first].half.1);
+        for pair in route.windows(2) {
             let ((x, y), (to_x, to_y)) = (self.port(pair[0], pair[1]), self.port(pair[1], pair[0]));
-            // The last stretch is straight, so that the head points along it.
-            let head = if index + 2 == route.len() { 6.0 * (to_y - y).signum() } else { 0.0 };
-            let (start, middle) = (if index == 0 { 'M' } else { 'L' }, (y + to_y - head) / 2.0);
-            format!("{start}{x} {y}C{x} {middle} {to_x} {middle} {to_x} {}V{to_y}", to_y - head)
-        });
-        links.collect()
+            // The last curve ends early, so that the head points straight at the node.
+            let to_y = if pair[1] == last { to_y - 6.0 * way } else { to_y };
+            path += &format!("V{y}C{x} {0} {to_x} {0} {to_x} {to_y}", y.midpoint(to_y));
+        }
+        format!("{path}V{}", self.slots[last].y - way * self.nodes[last].half.1)
     }
 
-    /// The path of an arrow and the place of its caption. Loops stand in a row to the right.
+    /// The path of an arrow and the place of its caption. Loops are stacked on the right.
     fn geometry(&self, index: usize) -> (String, Point) {
         let arrow = &self.arrows[index];
         if !arrow.is_loop() {
             let slot = &self.slots[arrow.captioned()];
             return (self.route(&arrow.route), (slot.x + 5.0, slot.y));
         }
-        let earlier = self.arrows[..index].iter().filter(|other| other.ends == arrow.ends);
-        let skip: f64 = earlier.map(|other| LOOP + other.caption.width() + 10.0).sum();
-        let slot = &self.slots[arrow.ends.0];
-        let (x, y) = (slot.x + self.nodes[arrow.ends.0].half.0, slot.y);
-        let (bulge, spread) = (x + (skip + LOOP) / 0.75, if skip == 0.0 { 20.0 } else { 70.0 });
-        let path = format!(
-            "M{x} {}C{bulge} {} {bulge} {} {x} {}",
-            y - 6.0,
-            y - spread,
-            y + spread,
-            y + 6.0
-        );
-        (path, (x + skip + LOOP + 5.0, y))
+        let node = arrow.ends.0;
+        let (slot, above) = (&self.slots[node], loops_height(&self.arrows[..index], node));
+        let y = slot.y - loops_height(&self.arrows, node) / 2.0 + above + arrow.loop_height() / 2.0;
+        let (x, bulge) = (slot.x + self.nodes[node].half.0, (LOOP / 0.75).round());
+        (format!("M{x} {}c{bulge} -14 {bulge} 24 0 10", y - 5.0), (x + LOOP + 5.0, y))
     }
 
     fn markup(&self, game: &Game) -> Markup {
@@ -215,11 +242,15 @@ impl Diagram {
                 @let kind = game.location(node.location).kind();
                 a class=(kind) href={ "#l" (node.location.index()) } {
                     (outline(kind, (slot.x, slot.y), node.half))
-                    (node.caption.markup("name", (slot.x, slot.y)))
+                    (node.caption.markup("node", (slot.x, slot.y)))
                 }
             }
         } }
     }
+}
+
+fn loops_height(arrows: &[Arrow], node: usize) -> f64 {
+    arrows.iter().filter(|arrow| arrow.ends == (node, node)).map(Arrow::loop_height).sum()
 }
 
 fn outline(kind: LocationKind, (x, y): Point, (w, h): Point) -> Markup {

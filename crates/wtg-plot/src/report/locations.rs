@@ -20,6 +20,8 @@ const PIECES: usize = 2_000;
 const ALL_PIECES: usize = 100_000;
 /// A game with no more locations than this has its entries open.
 const OPEN: usize = 30;
+/// The entries that show at first. Laying out all of them would make a large page slow to open.
+pub(super) const PAGE: usize = 100;
 
 pub(super) struct Entries<'a> {
     game: &'a Game,
@@ -46,7 +48,7 @@ impl<'a> Entries<'a> {
         Entries { game, contents, pictures_left: PICTURES, pieces_left: ALL_PIECES }
     }
 
-    pub(super) fn entry(&mut self, id: LocationId, is_start: bool) -> Markup {
+    pub(super) fn entry(&mut self, id: LocationId, position: usize) -> Markup {
         let (game, contents) = (self.game, self.contents);
         let location = game.location(id);
         let (function, picture) = match contents.function(id) {
@@ -66,7 +68,7 @@ impl<'a> Entries<'a> {
                 }
             }
         });
-        html! { details id={ "l" (id.index()) } open[is_start || game.locations().len() <= OPEN] {
+        html! { details id={ "l" (id.index()) } open[position == 0 || game.locations().len() <= OPEN] hidden[position >= PAGE] {
             summary {
                 i class=(location.kind()) { (location.kind()) } " "
                 b { (printable(location.name())) } " "

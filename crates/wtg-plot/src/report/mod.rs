@@ -10,7 +10,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use wtg_model::{Configuration, EdgeId, Extended, Game, LocationId, Move};
 use wtg_pwl::Function;
 
-use self::locations::{ENTRIES, Entries};
+use self::locations::{ENTRIES, Entries, PAGE};
 use crate::text::printable;
 
 /// The page may use what it holds itself, and nothing else.
@@ -160,9 +160,10 @@ impl<'a> Report<'a> {
                 p.note { "Only the " (ENTRIES) " locations nearest the start have an entry." }
             }
             p #search hidden { input type="search" placeholder="Filter by name" aria-label="Filter by name"; " " span.note {} }
-            div #entries {
-                @for &location in order.iter().take(ENTRIES) {
-                    (entries.entry(location, location == self.start.location))
+            noscript { style { "details[hidden] { display: block; }" } }
+            div #entries data-page=(PAGE) {
+                @for (position, &location) in order.iter().take(ENTRIES).enumerate() {
+                    (entries.entry(location, position))
                 }
             }
             button #more hidden { "Show more" }

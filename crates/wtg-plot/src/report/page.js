@@ -1,5 +1,5 @@
 // Shows the entries a page at a time. Without scripts, all of them are shown.
-const PAGE = 100;
+const PAGE = Number(document.getElementById("entries").dataset.page);
 const entries = [...document.querySelectorAll("#entries > details")];
 const names = entries.map((entry) => entry.querySelector("b").textContent.toLowerCase());
 const search = document.getElementById("search");

@@ -4,14 +4,14 @@ use maud::{Markup, html};
 use wtg_model::{Configuration, Extended, Game, Move, Rational};
 
 use super::locations::link;
-use crate::text::{printable, shortened};
+use crate::text::{printable, rounded};
 
 /// A longer play shows this many steps at each end.
 const STEPS: usize = 40;
 
 /// The moves are replayed, so every number shown is the game's own. An illegal one ends the play.
 pub(super) fn section(game: &Game, start: &Configuration, moves: &[Move]) -> Markup {
-    let number = |value: &dyn ToString| html! { td.number { (shortened(&value.to_string(), 40)) } };
+    let number = |value: &dyn ToString| html! { td.number { (rounded(&value.to_string())) } };
     let place = |at: &Configuration| {
         html! { td { (link(game, at.location)) } @for value in &at.valuation { (number(value)) } }
     };

@@ -6,7 +6,7 @@ use wtg_pwl::{Extended, Rational};
 use crate::axis::{Axis, Direction, Scale};
 use crate::figure::{BLUE, Figure, Mark, RED};
 use crate::graph::{Heights, WIDTH};
-use crate::text::{Text, shortened};
+use crate::text::{Text, rounded};
 
 /// A longer table shows this many rows at each end.
 const ROWS: usize = 8;
@@ -16,7 +16,7 @@ const DOTS: usize = 40;
 /// `bounds` holds the lower and the upper bound of each iteration.
 pub(super) fn section(bounds: &[(Extended, Extended)]) -> Markup {
     let skipped = ROWS..bounds.len().saturating_sub(ROWS);
-    let cell = |value: &Extended| html! { td.number { (shortened(&value.to_string(), 40)) } };
+    let cell = |value: &Extended| html! { td.number { (rounded(&value.to_string())) } };
     html! { div.beside {
         @if bounds.len() > 1 { figure { (PreEscaped(chart(bounds).into_picture().to_svg())) } }
         table {
