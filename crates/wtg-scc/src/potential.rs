@@ -1,6 +1,6 @@
 //! Kernels: the steps on closed corner cycles of weight 0, and the potential along them.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::HashMap;
 
 use wtg_budget::Exhausted;
 use wtg_corner::CornerGraph;
@@ -141,54 +141,59 @@ impl Kernels {
         pace: &mut Pace,
     ) -> Result<[Vec<StepId>; 2], Exhausted> {
         let regions = graph.regions();
-        let (mut order, mut onwards) = (VecDeque::from([root]), HashMap::from([(root, None)]));
+        let back = self.paths_to(graph, root, pace)?;
         let mut rest: HashMap<usize, i64> = graph.vertices(root).map(|v| (v, 0)).collect();
-        let mut culprit = None;
-        while let Some(node) = order.pop_front().filter(|_| culprit.is_none()) {
-            for (step, source) in regions.predecessors(node).filter(|&(step, _)| self.has(step)) {
-                pace.tick()?;
-                onwards.entry(source).or_insert_with(|| {
-                    order.push_back(source);
-                    Some(step)
-                });
-                for edge in graph.edges(step) {
-                    let weight = edge.weight + rest[&edge.to];
-                    if *rest.entry(edge.from).or_insert(weight) != weight {
-                        culprit.get_or_insert(step);
-                    }
-                }
-            }
-        }
+        let steps = back.order.iter().flat_map(|&node| regions.predecessors(node));
+        let is_uneven = |&step: &StepId| {
+            graph.edges(step).any(|edge| {
+                let weight = edge.weight + rest[&edge.to];
+                *rest.entry(edge.from).or_insert(weight) != weight
+            })
+        };
+        let culprit = steps.map(|(step, _)| step).filter(|&step| self.has(step)).find(is_uneven);
         let culprit = culprit.expect("a kernel that is not even has an uneven step");
         let (source, target) = regions.ends(culprit);
-        let back =
-            |node| std::iter::successors(onwards[&node], |&step| onwards[&regions.ends(step).1]);
-        let out = self.path(graph, root, source, pace)?;
+        let out = self.paths_to(graph, source, pace)?.from(graph, root);
         Ok([
-            out.iter().copied().chain([culprit]).chain(back(target)).collect(),
-            out.iter().copied().chain(back(source)).collect(),
+            [&out[..], &[culprit], &back.from(graph, target)].concat(),
+            [out, back.from(graph, source)].concat(),
         ])
     }
 
-    /// A shortest path between two nodes of one kernel.
-    fn path(
+    fn paths_to(
         &self,
         graph: &CornerGraph,
-        from: NodeId,
-        to: NodeId,
+        goal: NodeId,
         pace: &mut Pace,
-    ) -> Result<Vec<StepId>, Exhausted> {
-        let regions = graph.regions();
-        let (mut order, mut onwards) = (VecDeque::from([to]), HashMap::from([(to, None)]));
-        while let Some(node) = order.pop_front().filter(|&node| node != from) {
+    ) -> Result<Paths, Exhausted> {
+        let (mut order, mut first_steps) = (vec![goal], HashMap::from([(goal, None)]));
+        let mut done = 0;
+        while let Some(&node) = order.get(done) {
             pace.tick()?;
-            for (step, source) in regions.predecessors(node).filter(|&(step, _)| self.has(step)) {
-                onwards.entry(source).or_insert_with(|| {
-                    order.push_back(source);
+            done += 1;
+            for (step, source) in
+                graph.regions().predecessors(node).filter(|&(step, _)| self.has(step))
+            {
+                first_steps.entry(source).or_insert_with(|| {
+                    order.push(source);
                     Some(step)
                 });
             }
         }
-        Ok(std::iter::successors(onwards[&from], |&step| onwards[&regions.ends(step).1]).collect())
+        Ok(Paths { order, first_steps })
+    }
+}
+
+/// A shortest path from each node of a kernel to one of them.
+struct Paths {
+    /// Nearest first.
+    order: Vec<NodeId>,
+    first_steps: HashMap<NodeId, Option<StepId>>,
+}
+
+impl Paths {
+    fn from(&self, graph: &CornerGraph, node: NodeId) -> Vec<StepId> {
+        let next = |&step: &StepId| self.first_steps[&graph.regions().ends(step).1];
+        std::iter::successors(self.first_steps[&node], next).collect()
     }
 }

@@ -82,9 +82,10 @@ impl<'a> StaticSchema<'a> {
         let (analysis, bounds) = (self.analysis, Bounds::trivial(self.analysis));
         let mut states = analysis.regions().states().to_vec();
         states.sort_by_key(|&state| analysis.regions().node(state).location());
-        let mut best =
-            Approximation { analysis, states, bounds, granularity: None, shortfall: None };
-        best.shortfall = self.refine(&mut best, budget).err();
+        let (granularity, gap) = (None, Extended::PosInf);
+ let mut best = Approximation { analysis, states, bounds, gap, granularity, shortfall: None };
+        let outcome = self.refine(&mut best, budget);
+ best.shortfall = outcome.err().filter(|_| best.gap > self.epsilon.clone().into());
         best
     }
 
@@ -99,28 +100,35 @@ impl<'a> StaticSchema<'a> {
             KernelSolver::new(analysis, operator, self.granularity, self.cell_limit, budget);
         let passes = FIRST_PASSES.min(most_passes);
         let mut round = Round { analysis, operator, kernels, passes, budget };
-        let (mut bounds, mut best_gap, mut last_gap) =
+        let (mut bounds, mut best.gap, mut last_gap) =
             (best.bounds.clone(), Extended::PosInf, None);
         loop {
-            round.run(&plan, &mut bounds)?;
+            if let Err(shortfall) = round.run(&plan, &mut bounds) {
+                if last_gap.is_none() {
+                    best.bounds = bounds;
+                }
+                return Err(shortfall);
+            }
             let rounded: Vec<Vec<NodeId>> = (analysis.kernels())
                 .filter(|&kernel| round.kernels.is_rounded(kernel))
                 .map(|kernel| kernel.nodes().iter().copied().filter(is_finite).collect())
                 .collect();
             let gap = self.gap(&bounds, budget)?;
             tracing::debug!(n = round.kernels.granularity, bounds.passes, %gap);
-            if gap <= best_gap {
+            if gap <= best.gap {
                 best.granularity = (!rounded.is_empty()).then_some(round.kernels.granularity);
-                (best.bounds, best_gap) = (bounds.clone(), gap.clone());
+                (best.bounds, best.gap) = (bounds.clone(), gap.clone());
             }
-            if gap <= self.epsilon.clone().into() {
+            let can_deepen = bounds.is_cut && round.passes < most_passes;
+            // With nothing rounded the passes end in the exact value, which is worth waiting for.
+            let can_be_exact = can_deepen && rounded.is_empty() && gap != 0.into();
+            if gap <= self.epsilon.clone().into() && !can_be_exact {
                 return Ok(());
             }
 
             let finer = self.finer(round.kernels.granularity, &rounded, (&gap, bounds.is_cut));
             // Coarse rounding can turn the sign of a cycle, and then no depth is enough.
             let is_stuck = !rounded.is_empty() && last_gap.is_some_and(|last| gap >= last);
-            let can_deepen = bounds.is_cut && round.passes < most_passes;
             match finer {
                 Ok(finer) => round.kernels.granularity = finer,
                 Err(_) if can_deepen && !is_stuck => {}
@@ -191,6 +199,7 @@ pub struct Approximation<'a> {
     /// In the order of their locations.
     states: Vec<NodeId>,
     bounds: Bounds,
+    gap: Extended,
     granularity: Option<u32>,
     shortfall: Option<Shortfall>,
 }

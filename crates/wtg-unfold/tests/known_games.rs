@@ -142,6 +142,20 @@ fn kernels_are_bounded_within_epsilon() {
 }
 
 #[test]
+fn a_rounded_kernel_can_lie_on_a_cycle_and_be_entered_in_two_dimensions() {
+    let detour =
+        "min side rate 1\nwalk -> side when x <= 1 cost 1\nside -> judge when x <= 1 cost 3";
+    let game = read(&(fixture_text("creep") + detour));
+    let (analysis, epsilon) = (analyse(&game), Rational::new(1, 100));
+    let schema = StaticSchema::new(&analysis).unwrap().epsilon(epsilon.clone());
+    let found = schema.solve(&Budget::unlimited());
+    let (lower, upper) = found.at(&game.initial_configuration()).unwrap();
+    assert!((&lower..=&upper).contains(&&Rational::new(1, 3).into()) && upper <= lower + &epsilon);
+    let judge = found.lower(game.find_location("judge").unwrap(), &Budget::unlimited()).unwrap();
+    assert!(judge.size() < 4 * found.granularity().unwrap() as usize, "{} pieces", judge.size());
+}
+
+#[test]
 fn divergent_games_are_exact() {
     let shifted = "clock x\nmin a rate 1\nmax b rate 2 while x <= 5/2\ntarget t cost x\na -> b when x == 1/2 reset x = 2\nb -> t";
     let clockless = "min a\nmax b\ntarget t\na -> b cost -1\nb -> a\nb -> t cost -100\na -> t";

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 use wtg_budget::Budget;
 use wtg_model::Extended;
+use wtg_regions::NodeId;
 use wtg_scc::{Analysis, Kernel};
 
 use super::CellGame;
@@ -76,7 +77,31 @@ impl<'a> KernelSolver<'a> {
         let is_output =
             |step, to| !analysis.is_kernel_step(step) || nodes.binary_search(&to).is_err();
         let exit = |node| self.operator.best(node, is_output, after, budget);
-        Ok(game.solve(side, exit, budget)?)
+        self.polish(nodes, game.solve(side, exit, budget)?, after)
+    }
+
+    /// Recomputes the nodes of two or more dimensions exactly from the others, if a few passes
+    /// settle them. That is no less tight, and takes about N pieces where cells take a power of N.
+    fn polish(
+        &self,
+        nodes: &Block,
+        mut rounded: Vec<Estimate>,
+        after: Lookup,
+    ) -> Result<Vec<Estimate>, Shortfall> {
+        let is_wide = |node: &NodeId| self.analysis.regions().node(*node).corners() > 2;
+        let wide: Block = nodes.iter().copied().filter(is_wide).collect();
+        // With no other node left, this would only repeat the attempt that led to cells.
+        if wide.len() == nodes.len() {
+            return Ok(rounded);
+        }
+        let after = &|step, to| match nodes.binary_search(&to) {
+            Ok(place) if self.analysis.is_kernel_step(step) => rounded[place].clone(),
+            _ => after(step, to),
+        };
+        let exact = self.exactly(&wide, after)?.unwrap_or_default();
+        let places = nodes.iter().zip(&mut rounded).filter(|(node, _)| is_wide(node));
+        places.zip(exact).for_each(|((_, place), estimate)| *place = estimate);
+        Ok(rounded)
     }
 
     fn exactly(&self, nodes: &Block, after: Lookup) -> Result<Option<Vec<Estimate>>, Shortfall> {
