@@ -83,9 +83,10 @@ impl<'a> StaticSchema<'a> {
         let mut states = analysis.regions().states().to_vec();
         states.sort_by_key(|&state| analysis.regions().node(state).location());
         let (granularity, gap) = (None, Extended::PosInf);
- let mut best = Approximation { analysis, states, bounds, gap, granularity, shortfall: None };
+        let mut best =
+            Approximation { analysis, states, bounds, gap, granularity, shortfall: None };
         let outcome = self.refine(&mut best, budget);
- best.shortfall = outcome.err().filter(|_| best.gap > self.epsilon.clone().into());
+        best.shortfall = outcome.err().filter(|_| best.gap > self.epsilon.clone().into());
         best
     }
 
@@ -100,8 +101,7 @@ impl<'a> StaticSchema<'a> {
             KernelSolver::new(analysis, operator, self.granularity, self.cell_limit, budget);
         let passes = FIRST_PASSES.min(most_passes);
         let mut round = Round { analysis, operator, kernels, passes, budget };
-        let (mut bounds, mut best.gap, mut last_gap) =
-            (best.bounds.clone(), Extended::PosInf, None);
+        let (mut bounds, mut last_gap) = (best.bounds.clone(), None);
         loop {
             if let Err(shortfall) = round.run(&plan, &mut bounds) {
                 if last_gap.is_none() {
