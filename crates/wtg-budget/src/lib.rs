@@ -46,7 +46,7 @@ struct Ceiling {
     bytes: u64,
     since: Instant,
     next_reading: AtomicU64,
-    exceeded: AtomicBool,
+    used: AtomicU64,
 }
 
 impl Budget {
@@ -69,7 +69,7 @@ impl Budget {
             bytes,
             since: Instant::now(),
             next_reading: AtomicU64::new(MEMORY_READING_MILLIS),
-            exceeded: AtomicBool::new(false),
+            used: AtomicU64::new(0),
         }));
         self
     }
@@ -81,6 +81,11 @@ impl Budget {
 
     /// Whether the computation may go on. It costs about one reading of the clock.
     pub fn check(&self) -> Result<(), Exhausted> {
+        self.check_growth(0)
+    }
+
+    /// Whether the computation may go on with a step that takes `bytes` more memory.
+    pub fn check_growth(&self, bytes: u64) -> Result<(), Exhausted> {
         if self.cancelled.load(Relaxed) {
             return Err(Exhausted::Cancelled);
         }
@@ -91,7 +96,11 @@ impl Budget {
         if self.deadline.is_some_and(|deadline| now >= deadline) {
             return Err(Exhausted::Time);
         }
-        if self.memory.as_ref().is_some_and(|ceiling| ceiling.is_exceeded(now)) {
+        if self
+            .memory
+            .as_ref()
+            .is_some_and(|ceiling| ceiling.used(now).saturating_add(bytes) > ceiling.bytes)
+        {
             return Err(Exhausted::Memory);
         }
         Ok(())
@@ -99,14 +108,14 @@ impl Budget {
 }
 
 impl Ceiling {
-    fn is_exceeded(&self, now: Instant) -> bool {
+    fn used(&self, now: Instant) -> u64 {
         let millis = now.saturating_duration_since(self.since).as_millis() as u64;
         if millis >= self.next_reading.load(Relaxed) {
             self.next_reading.store(millis + MEMORY_READING_MILLIS, Relaxed);
             let used = memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64);
-            self.exceeded.store(used > self.bytes, Relaxed);
+            self.used.store(used, Relaxed);
         }
-        self.exceeded.load(Relaxed)
+        self.used.load(Relaxed)
     }
 }
 
@@ -122,9 +131,10 @@ mod tests {
 
     #[test]
     fn memory_is_that_of_the_process() {
-        let [tight, ample] = [1, u64::MAX].map(|bytes| Budget::unlimited().with_memory(bytes));
+        let [tight, ample] = [1, 1 << 50].map(|bytes| Budget::unlimited().with_memory(bytes));
         std::thread::sleep(Duration::from_millis(2 * MEMORY_READING_MILLIS));
         assert_eq!(tight.check(), Err(Exhausted::Memory));
         assert_eq!(ample.check(), Ok(()));
+        assert_eq!(ample.check_growth(1 << 50), Err(Exhausted::Memory));
     }
 }

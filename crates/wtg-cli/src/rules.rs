@@ -46,6 +46,12 @@ pub(crate) fn guarantee(synthesis: &Synthesis, budget: &Budget) -> Result<String
     })
 }
 
+/// Whether the moves of this location answer a proposal of Min.
+fn is_answer(strategy: &Strategy, location: LocationId) -> bool {
+    let kind = strategy.operator().game().location(location).kind();
+    (kind, strategy.player()) == (LocationKind::Both, Player::Max)
+}
+
 fn is_zero(delay: &Affine) -> bool {
     *delay == Affine::uniform(delay.dimension(), &Rational::ZERO)
 }
@@ -60,6 +66,7 @@ pub(crate) fn action(strategy: &Strategy, location: LocationId, advice: &Advice)
         Timing::JustAfter(delay) if is_zero(delay) => "a little".to_owned(),
         Timing::JustAfter(delay) => format!("a little more than {}", delay.display(&names)),
         Timing::JustBefore(delay) => format!("a little less than {}", delay.display(&names)),
+        Timing::LongEnough if is_answer(strategy, location) => "as long as Min would".to_owned(),
         Timing::LongEnough => "long enough".to_owned(),
     };
     format!("wait {wait}, then take {edge}")
@@ -90,9 +97,11 @@ pub(crate) fn sentence(strategy: &Strategy, location: LocationId, advice: &Advic
             format!(", when {}", advice.when.display(&strategy.operator().clock_names(location)))
         }
     };
-    let is_answer = (here.kind(), strategy.player()) == (LocationKind::Both, Player::Max);
-    let may_be_late = !matches!(&advice.timing, Timing::Exactly(delay) if is_zero(delay));
-    let proviso = if is_answer && may_be_late {
+    let may_be_late = match &advice.timing {
+        Timing::Exactly(delay) => !is_zero(delay),
+        timing => *timing != Timing::LongEnough,
+    };
+    let proviso = if is_answer(strategy, location) && may_be_late {
         " (or before Min leaves, if that keeps the promise)"
     } else {
         ""

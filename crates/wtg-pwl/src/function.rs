@@ -87,6 +87,11 @@ impl Function {
     ) -> Result<Function, Exhausted> {
         assert!(functions.iter().all(|f| f.dimension == dimension), "equal dimensions");
         let body = if dimension < 2 {
+            let curves = functions.iter().filter_map(|function| match &function.body {
+                Body::Curve(curve) => Some(curve),
+                Body::Cover(_) => None,
+            });
+            Curve::expect_room(curves, budget)?;
             Body::Curve(Curve::envelope(extremum, functions.into_iter().map(Function::into_curve)))
         } else {
             let candidates = functions.into_iter().enumerate().flat_map(|(family, function)| {

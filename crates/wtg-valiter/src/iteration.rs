@@ -135,9 +135,12 @@ impl Iteration {
     ) -> Result<bool, Exhausted> {
         let (arena, locations) = (&self.arena, &self.arena.layout.locations);
         let descent = Descent { arena, passes, keeps_history: false, budget };
+        // Without negative weights a cycle can still drive up a clock that a final weight rewards.
+        let may_drift = self.floor == Extended::NegInf && self.depth >= PATIENT_PASSES;
         let may_sink = |component: &&Component| {
             self.slots[component.positions.clone()].iter().any(|slot| slot.is_pending)
-                && locations[component.positions.clone()].iter().any(|&l| arena.can_gain(l))
+                && (may_drift
+                    || locations[component.positions.clone()].iter().any(|&l| arena.can_gain(l)))
         };
         let prove = |component: &Component| {
             let pits = minus_infinity::prove(descent, component, &self.slots, earlier)?;

@@ -58,6 +58,7 @@ pub struct Statistics {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Functions {
+    /// Unless there is a horizon, these satisfy `L <= F(L)`, as Max's strategy needs.
     pub(crate) lower: Values,
     pub(crate) upper: Values,
     /// Whether they cover every invariant, and not only what the start can reach.
@@ -77,8 +78,6 @@ pub struct Solution {
     pub(crate) bounds: Bounds,
     pub(crate) trace: Vec<Bounds>,
     pub(crate) functions: Option<Functions>,
-    /// Whether the lower functions are known to satisfy `L <= F(L)`, as Max's strategy needs.
-    pub(crate) is_inductive: bool,
     pub(crate) statistics: Statistics,
 }
 

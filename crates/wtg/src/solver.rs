@@ -13,10 +13,11 @@ use crate::{Monitor, Solution, Statistics, Status, StopReason};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// Starts as `Symbolic`, and uses whatever helps.
+    /// Whatever serves best; today that is `Symbolic`.
     #[default]
     Auto,
-    /// Value iteration, the paper's second schema.
+    /// Value iteration, the paper's second schema. If that finds no lower bound on a game of the
+    /// three classes, the static schema supplies one.
     Symbolic,
     /// The semi-unfolding with corner-point games, the paper's first schema.
     Static,
@@ -169,7 +170,6 @@ impl Solver {
             bounds: Bounds::UNKNOWN,
             trace: Vec::new(),
             functions: None,
-            is_inductive: false,
             statistics: Statistics::default(),
         };
         if !self.recall(&mut solution) {
@@ -223,10 +223,8 @@ impl Solver {
         solution.bounds = bounds;
         solution.functions.clone_from(&earlier.functions);
         solution.status = self.status_of(solution, &self.budget).unwrap_or(Status::Incomplete);
-        let is_answer = solution.status != Status::Incomplete
-            && (self.keep == Keep::Value || solution.functions.is_some());
-        solution.is_inductive = is_answer && earlier.is_inductive;
-        is_answer
+        solution.status != Status::Incomplete
+            && (self.keep == Keep::Value || solution.functions.is_some())
     }
 
     pub(crate) fn plan(&self) -> Plan {

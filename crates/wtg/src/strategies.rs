@@ -62,8 +62,7 @@ impl Solution {
         // Bounds that came from elsewhere than these functions, as the static schema's do, are no use.
         let backs_bounds = |all: &Functions| {
             let (lower, upper) = (all.lower.at(&self.start), all.upper.at(&self.start));
-            self.is_inductive
-                && lower.zip(upper).is_some_and(|(lower, upper)| upper <= lower + &half)
+            lower.zip(upper).is_some_and(|(lower, upper)| upper <= lower + &half)
         };
         let solution = match self.functions.as_ref().is_some_and(backs_bounds) {
             true => self.clone(),

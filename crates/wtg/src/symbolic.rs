@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use wtg_budget::{Budget, Exhausted};
 use wtg_model::Guard;
+use wtg_num::Rational;
 use wtg_scc::{Analysis, Class, Finiteness, Start};
 use wtg_valiter::{Iteration, Keep, Plan};
 
@@ -15,21 +16,32 @@ const PASSES_WITHOUT_REGIONS: u64 = 128;
 /// At first it may have this many states for each piece that the iteration has computed, so that a
 /// game with large constants does not pay for regions that it does not need.
 const STATES_PER_PIECE: u64 = 200;
+/// On a game of the three classes, the static schema is tried after this many more rounds.
+const ROUNDS_WITHOUT_STATIC: u32 = 12;
+
+/// What brought the bounds within epsilon.
+#[derive(PartialEq, Eq)]
+enum Finisher {
+    Iteration,
+    StaticSchema,
+}
 
 impl Solver {
     pub(crate) fn solve_symbolically(&self, solution: &mut Solution) -> Result<(), Exhausted> {
         let mut iteration = self.begin(self.plan())?;
         let outcome = self.iterate(&mut iteration, solution);
+        if outcome == Ok(Finisher::StaticSchema) {
+            return Ok(());
+        }
         solution.bounds = solution.bounds.meet(&iteration.bounds());
         solution.functions = (self.keep > Keep::Value).then(|| self.functions_of(&iteration));
-        solution.is_inductive = true;
         solution.status = match outcome {
             Err(_) if self.is_everywhere => Status::Incomplete,
             _ => self.status_of(solution, &Budget::unlimited())?,
         };
         // Freeing millions of pieces takes long enough to delay the answer.
         rayon::spawn(move || drop(iteration));
-        outcome
+        outcome.map(drop)
     }
 
     fn functions_of(&self, iteration: &Iteration) -> Functions {
@@ -47,14 +59,18 @@ impl Solver {
         Ok(iteration)
     }
 
-    fn iterate(&self, iteration: &mut Iteration, solution: &mut Solution) -> Result<(), Exhausted> {
-        let (mut regions, mut states_tried) = (None::<Analysis>, 0);
+    fn iterate(
+        &self,
+        iteration: &mut Iteration,
+        solution: &mut Solution,
+    ) -> Result<Finisher, Exhausted> {
+        let (mut regions, mut states_tried, mut rounds_since) = (None::<Analysis>, 0, 0);
         loop {
             self.monitor.enter(Phase::Iterating);
             iteration.advance(&self.epsilon, &self.budget)?;
             self.record(solution, &iteration.bounds());
-            if iteration.is_within(&wtg_num::Rational::ZERO, &self.budget)? {
-                return Ok(());
+            if iteration.is_within(&Rational::ZERO, &self.budget)? {
+                return Ok(Finisher::Iteration);
             }
             let is_close = iteration.is_within(&self.epsilon, &self.budget)?;
             let states = match self.monitor.pieces().saturating_mul(STATES_PER_PIECE) {
@@ -72,19 +88,38 @@ impl Solver {
             }
             // On a divergent game the iteration stops, so the exact value is worth waiting for.
             if is_close && !regions.as_ref().is_some_and(is_divergent) {
-                return Ok(());
+                return Ok(Finisher::Iteration);
+            }
+            rounds_since += u32::from(
+                regions.as_ref().is_some_and(|r| r.is_approximable() && !is_divergent(r)),
+            );
+            if rounds_since == ROUNDS_WITHOUT_STATIC && self.finish_statically(solution) {
+                return Ok(Finisher::StaticSchema);
             }
         }
     }
 
-    pub(crate) fn region_start(&self) -> Start {
-        if self.is_everywhere { Start::Everywhere } else { Start::At(self.start.clone()) }
+    /// The guesses of the iteration may all fail, but the static schema's lower bounds always close
+    /// the gap in the end. Says whether they did within its limits.
+    fn finish_statically(&self, solution: &mut Solution) -> bool {
+        let mut finished = solution.clone();
+        if self.epsilon.is_zero() || self.solve_statically(&mut finished).is_err() {
+            return false;
+        }
+        if finished.status == Status::Incomplete {
+            solution.bounds = finished.bounds;
+            return false;
+        }
+        *solution = finished;
+        true
     }
 
     /// The analysis of the region game, if that has at most this many states.
     fn classify(&self, states: usize) -> Result<Option<Analysis>, Exhausted> {
         self.monitor.enter(Phase::Classifying);
-        let analysis = Analysis::new(&self.game, self.region_start(), states, &self.budget);
+        let start =
+            if self.is_everywhere { Start::Everywhere } else { Start::At(self.start.clone()) };
+        let analysis = Analysis::new(&self.game, start, states, &self.budget);
         self.budget.check()?;
         Ok(analysis.inspect_err(|refusal| tracing::debug!(%refusal)).ok())
     }

@@ -6,12 +6,15 @@ mod line;
 use std::cmp::Ordering;
 use std::collections::VecDeque;
 
+use wtg_budget::{Budget, Exhausted};
 use wtg_num::{Extended, Rational};
 
 pub(crate) use self::line::Line;
 use self::line::Order;
 use crate::Extremum;
 use crate::interval::{Cut, Interval};
+
+const LONG_SWEEP_BYTES: u64 = 1 << 20;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Segment {
@@ -153,6 +156,17 @@ impl Curve {
             }
         }
         curve
+    }
+
+    /// A sweep cannot stop half-way, so before a long one this asks whether its results will fit.
+    pub(crate) fn expect_room<'a>(
+        curves: impl Iterator<Item = &'a Curve>,
+        budget: &Budget,
+    ) -> Result<(), Exhausted> {
+        match curves.map(|curve| size_of_val(&curve.0[..]) as u64).sum() {
+            ..LONG_SWEEP_BYTES => Ok(()),
+            bytes => budget.check_growth(3 * bytes),
+        }
     }
 
     /// Merges in a balanced order, so that each segment takes part in few sweeps.

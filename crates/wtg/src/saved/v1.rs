@@ -29,7 +29,6 @@ struct Body<'a> {
     bounds: [Number<'a>; 2],
     trace: Vec<[Number<'a>; 2]>,
     are_total: bool,
-    is_inductive: bool,
     has_history: bool,
     /// One for each location, or none if no functions were kept.
     locations: Vec<Place<'a>>,
@@ -183,7 +182,6 @@ pub(super) fn encode(solution: &Solution) -> Result<Vec<u8>, String> {
         bounds: bounds(&solution.bounds),
         trace: solution.trace.iter().map(bounds).collect(),
         are_total: solution.is_total(),
-        is_inductive: solution.is_inductive,
         has_history: functions.as_ref().is_some_and(|all| all.history.is_some()),
         locations: places.collect(),
     };
@@ -221,7 +219,6 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Solution, &'static str> {
         bounds: bounds(&body.bounds)?,
         trace: body.trace.iter().map(bounds).collect::<Result<_, _>>()?,
         functions,
-        is_inductive: body.is_inductive,
         statistics: Statistics::default(),
         game,
     })

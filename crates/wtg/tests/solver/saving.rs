@@ -1,0 +1,130 @@
+//! Solutions as bytes, and going on from them.
+
+use std::time::Duration;
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use wtg::model::Player;
+use wtg::{Budget, Keep, LoadError, Rational, Solution, Solver, Status};
+
+use crate::games::{FIXTURES, at, configurations, fixture, number, read, solvable};
+
+const HEADER: usize = 24;
+
+fn saved(name: &str) -> Vec<u8> {
+    Solver::new(&fixture(name)).keep(Keep::History).solve().unwrap().to_bytes().unwrap()
+}
+
+#[test]
+fn a_solution_comes_back_whole() {
+    for (seed, game) in (0..=2).flat_map(|clocks| solvable(clocks, 25)) {
+        let solution = Solver::new(&game).everywhere().keep(Keep::History).solve().unwrap();
+        let loaded = Solution::from_bytes(&solution.to_bytes().unwrap()).unwrap();
+        assert_eq!(
+            (loaded.game(), loaded.status(), loaded.trace()),
+            (&game, solution.status(), solution.trace())
+        );
+        for from in configurations(&game, seed) {
+            assert_eq!(loaded.bounds_at(&from).unwrap(), solution.bounds_at(&from).unwrap());
+        }
+    }
+}
+
+/// The file is never written again: it stands for those that users have.
+#[test]
+fn format_version_1_always_opens() {
+    let solution =
+        Solution::from_bytes(&std::fs::read(format!("{FIXTURES}/version-1.sol")).unwrap()).unwrap();
+    let game = solution.game();
+    assert_eq!(solution.bounds().exact(), Some(&number("-86/3")));
+    assert_eq!(solution.bounds_at(&at(game, "l0: x=1")).unwrap().exact(), Some(&number("28/3")));
+    assert_eq!(solution.bounds_at(&at(game, "l0: x=3")).unwrap().exact(), Some(&number("inf")));
+    let vast = solution.bounds_at(&at(game, "vast: x=1, y=1")).unwrap();
+    assert_eq!(vast.exact(), Some(&number("100000000000000000000000000000")));
+    let budget = Budget::unlimited();
+    let min = solution.synthesize(Player::Min, &Rational::ZERO, &Rational::ZERO, &budget).unwrap();
+    assert!(min.is_optimal(&budget).unwrap());
+}
+
+#[test]
+fn every_accident_is_reported() {
+    let bytes = saved("drain");
+    for length in 1..bytes.len() {
+        assert_eq!(Solution::from_bytes(&bytes[..length]).unwrap_err(), LoadError::Truncated);
+    }
+    for place in 0..bytes.len() {
+        let mut damaged = bytes.clone();
+        damaged[place] ^= 0x10;
+        assert!(Solution::from_bytes(&damaged).is_err(), "byte {place}");
+    }
+    let mut newer = bytes;
+    newer[8] = 2;
+    assert_eq!(Solution::from_bytes(&newer).unwrap_err(), LoadError::Newer(2));
+}
+
+#[test]
+fn a_changed_body_with_a_matching_checksum_causes_no_panic() {
+    let (mut rng, mut refused) = (ChaCha8Rng::seed_from_u64(0), 0);
+    for original in [saved("drain"), saved("worked-example")] {
+        for _ in 0..1500 {
+            let mut bytes = original.clone();
+            for _ in 0..rng.random_range(1..4) {
+                let place = rng.random_range(HEADER..bytes.len());
+                bytes[place] = [0, 1, 2, 253, 255, rng.random()][rng.random_range(0..6)];
+            }
+            let checksum = crc32fast::hash(&bytes[HEADER..]);
+            bytes[HEADER - 4..HEADER].copy_from_slice(&checksum.to_le_bytes());
+            refused +=
+                usize::from(matches!(Solution::from_bytes(&bytes), Err(LoadError::Damaged(_))));
+        }
+    }
+    assert!(refused > 1000);
+}
+
+#[test]
+fn stored_functions_answer_where_they_are_valid() {
+    let solution = Solution::from_bytes(&saved("two-routes")).unwrap();
+    let ask = |start: &str| {
+        let solver =
+            Solver::new(solution.game()).start(at(solution.game(), start)).resume(&solution);
+        let answer = solver.solve().unwrap();
+        (answer.bounds().exact().cloned().unwrap(), answer.statistics().updates > 0)
+    };
+    assert_eq!(ask("l1: x=1"), (number("11"), false));
+    assert_eq!(ask("l0: x=1"), (number("28/3"), true));
+}
+
+#[test]
+fn an_interrupted_run_goes_on_from_where_it_was() {
+    let game = read(
+        "min ask urgent\nmax give urgent\ntarget end
+         ask -> give cost -1\nask -> end\ngive -> ask\ngive -> end cost -20000",
+    );
+    let solver = Solver::new(&game).keep(Keep::Functions).epsilon(Rational::ZERO);
+    let mut solution =
+        solver.clone().budget(&Budget::unlimited().with_timeout(Duration::ZERO)).solve().unwrap();
+    assert_eq!(solution.status(), Status::Incomplete);
+    for millis in 1.. {
+        let earlier = Solution::from_bytes(&solution.to_bytes().unwrap()).unwrap();
+        let budget = Budget::unlimited().with_timeout(Duration::from_millis(millis));
+        solution = solver.clone().resume(&earlier).budget(&budget).solve().unwrap();
+        let stage =
+            |solution: &Solution| solution.upper().and_then(|upper| upper.at(solution.start()));
+        assert!(stage(&earlier).is_none_or(|before| stage(&solution).unwrap() <= before));
+        if solution.status() == Status::Exact {
+            break;
+        }
+    }
+    assert_eq!(solution.bounds().exact(), Some(&number("-20001")));
+}
+
+#[test]
+fn the_bounds_of_a_horizon_are_not_those_of_the_value() {
+    let game = fixture("drain");
+    let short = Solver::new(&game).horizon(3).everywhere().solve().unwrap();
+    let short = Solution::from_bytes(&short.to_bytes().unwrap()).unwrap();
+    assert_eq!(
+        Solver::new(&game).resume(&short).solve().unwrap().bounds().exact(),
+        Some(&number("-43"))
+    );
+}
