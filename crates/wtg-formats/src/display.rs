@@ -117,14 +117,6 @@ fn clock(game: &Game, clock: ClockId) -> impl Display {
     display_name(&game.clocks()[clock.index()])
 }
 
-/// A final weight of the game, such as `min(2*x - 1, 3)`.
-///
-/// # Panics
-/// When displayed, if the weight reads a clock that the game does not have.
-pub fn display_final_weight(game: &Game, weight: &FinalWeight) -> impl Display {
-    fmt::from_fn(move |f| final_weight(game, weight, f))
-}
-
 fn final_weight(game: &Game, weight: &FinalWeight, f: &mut Formatter<'_>) -> fmt::Result {
     match weight {
         FinalWeight::Affine { terms, constant } => affine(game, terms, constant, f),
@@ -180,7 +172,7 @@ pub fn location_clauses(game: &Game, location: &Location) -> impl Iterator<Item 
         (!rate.is_zero()).then(|| format!("rate {rate}")),
         guard_clause(game, "while", invariant),
         location.is_urgent().then(|| "urgent".to_owned()),
-        weight.map(|weight| format!("cost {}", display_final_weight(game, weight))),
+        weight.map(|weight| format!("cost {}", fmt::from_fn(|f| final_weight(game, weight, f)))),
     ];
     clauses.into_iter().flatten()
 }

@@ -129,7 +129,7 @@ pub(super) fn all() -> Vec<Case> {
         Case::exact("tasks 8 4 1", 19626).slow(),
         Case::exact("circuit 2 100 3", 114),
         Case::exact("circuit 3 20 2", 1),
-        Case::exact("circuit 4 8 1", -8),
+        Case::exact("circuit 4 5 1", -12),
     ];
     cases.extend(kernels());
     cases.extend([ring(7_700, 1), ring(7_700, 0), ring(77_000, 1).slow(), ring(77_000, 0).slow()]);
