@@ -67,7 +67,10 @@ fn cargo() -> Command {
 fn snapshots() -> Result<()> {
     let tests = ["test", "--workspace", "--tests", "--no-fail-fast"];
     let status = cargo().args(tests).env("INSTA_UPDATE", "always").status()?;
-    ensure!(status.success(), "a test failed for another reason than a snapshot file");
+    ensure!(
+        status.success(),
+        "a test failed; a snapshot inside a source file is edited by hand, from the difference above"
+    );
     eprintln!("The snapshots are up to date. Review them with `git diff`.");
     Ok(())
 }
