@@ -60,7 +60,7 @@ fn wrapped(text: &str, separator: &str) -> Vec<String> {
         let is_full = lines.len() == MOST_LINES;
         match lines.last_mut() {
             Some(line) if is_full || line.len() + part.len() < LINE_LENGTH => {
-                line.extend([separator, part])
+                line.extend([separator, part]);
             }
             Some(_) => lines.push(format!("{}{part}", separator.trim_start())),
             None => lines.push(part.to_owned()),
