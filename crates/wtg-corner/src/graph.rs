@@ -131,20 +131,28 @@ impl CornerGraph {
         self.regions.node(node).location()
     }
 
+    /// The cost of a step that takes an edge, or else the weight of one step of time. Each edge
+    /// that follows the step weighs this or 0.
+    #[inline]
+    pub fn step_weight(&self, step: StepId) -> i64 {
+        match self.regions.kind(step) {
+            StepKind::Take(edge) => self.costs[edge.index()],
+            _ => self.rates[self.location(self.regions.ends(step).0).index()],
+        }
+    }
+
     /// Makes the edge of a step from a pair of its corner map.
     #[inline]
     fn edge_maker(&self, step: StepId) -> impl Fn((usize, usize, bool)) -> CornerEdge + use<> {
         let (source, target) = self.regions.ends(step);
-        let (at_once, delayed) = match self.regions.kind(step) {
-            StepKind::Take(edge) => (self.costs[edge.index()], 0),
-            _ => (0, self.rates[self.location(source).index()]),
-        };
+        let is_take = matches!(self.regions.kind(step), StepKind::Take(_));
+        let weight = self.step_weight(step);
         let (source, target) = (self.first[source.index()], self.first[target.index()]);
         move |(from, to, takes_time)| CornerEdge {
             step,
             from: source as usize + from,
             to: target as usize + to,
-            weight: if takes_time { delayed } else { at_once },
+            weight: if takes_time || is_take { weight } else { 0 },
         }
     }
 

@@ -25,7 +25,7 @@ const STEPS_PER_STATE: usize = 10;
 const LEAST_ALLOWANCE: usize = 20_000;
 
 impl RegionGame {
-    /// A limit on states under which the game and its analysis take about a gigabyte at most.
+    /// A limit on states under which the game and its analysis take about a gigabyte.
     pub const DEFAULT_LIMIT: usize = 2_000_000;
 
     /// Builds the part of the region game that is reachable from `start`, on the grid of
@@ -56,8 +56,9 @@ impl RegionGame {
                 states: Vec::new(),
                 undecided: None,
             },
-            states: FxHashMap::default(),
-            waiting: FxHashMap::default(),
+            states: vec![FxHashMap::default(); game.locations().len()],
+            waiting: vec![FxHashMap::default(); game.locations().len()],
+            waits: 0,
             rules: &rules,
             limit: limit.min(MAX_STATES),
             budget,
@@ -132,9 +133,12 @@ impl Rules {
 
 struct Search<'a> {
     built: RegionGame,
-    states: FxHashMap<(LocationId, u32), NodeId>,
+    /// By location and region. A table for each location keeps successive look-ups in the cache.
+    states: Vec<FxHashMap<u32, NodeId>>,
     /// [`NodeId::end`] marks a region from which no edge can be taken, now or later.
-    waiting: FxHashMap<(LocationId, u32), NodeId>,
+    waiting: Vec<FxHashMap<u32, NodeId>>,
+    /// The number of entries in `waiting`.
+    waits: usize,
     rules: &'a Rules,
     limit: usize,
     budget: &'a Budget,
@@ -158,7 +162,7 @@ impl Search<'_> {
         if self.work % 256 == 1 {
             self.budget.check()?;
         }
-        if self.waiting.len() + waits > self.allowance(WAITS_PER_STATE)
+        if self.waits + waits > self.allowance(WAITS_PER_STATE)
             || self.built.graph.edge_count() + steps > self.allowance(STEPS_PER_STATE)
         {
             return Err(self.too_large());
@@ -211,14 +215,14 @@ impl Search<'_> {
 
     fn state(&mut self, location: LocationId, region: Region) -> Result<NodeId, RegionError> {
         let region = self.intern(region)?;
-        if let Some(&state) = self.states.get(&(location, region)) {
+        if let Some(&state) = self.states[location.index()].get(&region) {
             return Ok(state);
         }
-        if self.states.len() >= self.limit {
+        if self.built.states.len() >= self.limit {
             return Err(self.too_large());
         }
         let state = self.add_node(location, region, true);
-        self.states.insert((location, region), state);
+        self.states[location.index()].insert(region, state);
         self.built.states.push(state);
         Ok(state)
     }
@@ -232,7 +236,7 @@ impl Search<'_> {
         let (mut upcoming, mut later) = (Some(first), NodeId::end());
         while let Some(id) = upcoming.take() {
             self.tick(passed.len(), takes.len())?;
-            if let Some(&known) = self.waiting.get(&(location, id)) {
+            if let Some(&known) = self.waiting[location.index()].get(&id) {
                 later = known;
                 break;
             }
@@ -248,6 +252,7 @@ impl Search<'_> {
                     self.built.grid.successor(&region).map(|r| self.intern(r)).transpose()?;
             }
         }
+        self.waits += passed.len();
         for (id, first_take) in passed.into_iter().rev() {
             if later != NodeId::end() || takes.len() > first_take {
                 let node = self.add_node(location, id, false);
@@ -258,7 +263,7 @@ impl Search<'_> {
                 }
                 later = node;
             }
-            self.waiting.insert((location, id), later);
+            self.waiting[location.index()].insert(id, later);
         }
         self.link(state, StepKind::Begin, later);
         Ok(())

@@ -25,7 +25,7 @@ pub struct Analysis {
 }
 
 impl Analysis {
-    /// A limit on region states under which an analysis takes about a gigabyte at most.
+    /// A limit on region states under which an analysis takes about a gigabyte.
     pub const DEFAULT_LIMIT: usize = RegionGame::DEFAULT_LIMIT;
 
     /// Analyses the region game of unit regions, if it has at most `limit` states. It takes time

@@ -56,7 +56,7 @@ pub(crate) struct HeightSearch<'a> {
 impl<'a> HeightSearch<'a> {
     pub(crate) fn new(graph: &'a CornerGraph, components: &'a Partition) -> HeightSearch<'a> {
         let count = if components.len() == 0 { 0 } else { graph.vertex_count() };
-        let (links, heights) = (vec![Link::default(); count], vec![0; count]);
+        let (links, heights) = (Vec::new(), vec![0; count]);
         HeightSearch { graph, components, links, heights }
     }
 
@@ -74,6 +74,13 @@ impl<'a> HeightSearch<'a> {
         sign: Sign,
         pace: &mut Pace,
     ) -> Result<Result<(), Vec<StepId>>, Exhausted> {
+        let (graph, nodes) = (self.graph, self.components.members(component));
+        let mut steps = nodes.iter().flat_map(|&node| graph.regions().successors(node));
+        // Heights begin at 0, and the non-negative sign is tried first.
+        if sign == Sign::NonNegative && steps.all(|(step, _)| graph.step_weight(step) >= 0) {
+            return Ok(Ok(()));
+        }
+        self.links.resize(self.heights.len(), Link::default());
         if self.descend(component, sign, true, pace)?.is_none() {
             return Ok(Ok(()));
         }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use wtg_budget::Exhausted;
-use wtg_corner::CornerGraph;
+use wtg_corner::{CornerEdge, CornerGraph};
 use wtg_regions::{NodeId, StepId};
 
 use crate::Sign;
@@ -40,30 +40,55 @@ impl Kernels {
         pace: &mut Pace,
     ) -> Result<Kernels, Exhausted> {
         let regions = graph.regions();
-        let tight = |vertex: usize| {
-            let node = graph.node(vertex);
-            let sign = components.group_of(node).and_then(|component| signs[component]);
-            let edges = graph.outgoing(vertex, move |_, to| components.together((node, to)));
-            edges.filter(move |edge| sign.is_some_and(|sign| sign.slack(edge, heights) == 0))
-        };
-        let signed = (0..components.len()).filter(|&component| signs[component].is_some());
-        let vertices = signed.flat_map(|c| components.members(c)).flat_map(|&n| graph.vertices(n));
-        let successors =
-            |vertex, list: &mut Vec<u32>| list.extend(tight(vertex).map(|e| e.to as u32));
-        let cycles = strong_components(graph.vertex_count(), vertices.clone(), successors, pace)?;
-
-        let mut steps = vec![false; regions.graph().edge_count()];
-        let mut sizes = vec![0u8; cycles.len()];
-        for vertex in vertices.clone() {
-            sizes[cycles[vertex] as usize] = sizes[cycles[vertex] as usize].saturating_add(1);
-        }
-        for vertex in vertices.filter(|&vertex| sizes[cycles[vertex] as usize] > 1) {
+        let is_tight = |edge: &CornerEdge, sign: Sign| sign.slack(edge, heights) == 0;
+        let sign_at = |node| components.group_of(node).and_then(|component| signs[component]);
+        let (mut steps, mut mixed) = (vec![false; regions.graph().edge_count()], Vec::new());
+        for step in regions.graph().edge_indices() {
             pace.tick()?;
-            for edge in tight(vertex).filter(|edge| cycles[edge.to] == cycles[vertex]) {
-                steps[edge.step.index()] = true;
-            }
+            let ends = regions.ends(step);
+            let Some(sign) = sign_at(ends.0).filter(|_| components.together(ends)) else {
+                continue;
+            };
+            let tally =
+                |(any, all), edge| (any | is_tight(&edge, sign), all & is_tight(&edge, sign));
+            let (any, all) = graph.edges(step).fold((false, true), tally);
+            steps[step.index()] = any;
+            mixed.extend((any && !all).then_some(step));
         }
-        let groups = Partition::cyclic(regions, |step| steps[step.index()], pace)?;
+
+        // Some power of a cycle of regions has a closed corner play. So corners need a search of
+        // their own only where a step has edges with and without slack.
+        let mut groups = Partition::cyclic(regions, |step| steps[step.index()], pace)?;
+        for (step, is_in) in regions.graph().edge_indices().zip(&mut steps) {
+            *is_in = *is_in && groups.together(regions.ends(step));
+        }
+        let mut is_doubtful = vec![false; groups.len()];
+        let mixed = mixed.into_iter().filter(|step| steps[step.index()]);
+        mixed
+            .filter_map(|s| groups.group_of(regions.ends(s).0))
+            .for_each(|g| is_doubtful[g] = true);
+        if is_doubtful.contains(&true) {
+            let doubtful = (0..groups.len()).filter(|&group| is_doubtful[group]);
+            let nodes = doubtful.flat_map(|group| groups.members(group)).copied();
+            let successors = |vertex, list: &mut Vec<u32>| {
+                let Some(sign) = sign_at(graph.node(vertex)) else { return };
+                let edges = graph.outgoing(vertex, |step, _| steps[step.index()]);
+                edges
+                    .filter(|edge| is_tight(edge, sign))
+                    .for_each(|edge| list.push(edge.to as u32));
+            };
+            let roots = nodes.clone().flat_map(|node| graph.vertices(node));
+            let cycles = strong_components(graph.vertex_count(), roots, successors, pace)?;
+            for (node, sign) in nodes.filter_map(|node| Some((node, sign_at(node)?))) {
+                pace.tick()?;
+                let closes = |e: CornerEdge| is_tight(&e, sign) && cycles[e.from] == cycles[e.to];
+                for (step, _) in regions.successors(node) {
+                    steps[step.index()] = steps[step.index()] && graph.edges(step).any(closes);
+                }
+            }
+            drop(cycles);
+            groups = Partition::cyclic(regions, |step| steps[step.index()], pace)?;
+        }
         let potentials = vec![0; if groups.len() == 0 { 0 } else { graph.vertex_count() }];
         Ok(Kernels { groups, steps, potentials })
     }
@@ -99,6 +124,11 @@ impl Kernels {
         let mut states = nodes.filter(|&node| graph.regions().node(node).is_state()).peekable();
         let root = *states.peek().expect("a cycle enters a state");
         let inside = |step: StepId, _| steps[step.index()];
+        let all = groups.members(kernel).iter().flat_map(|&node| graph.regions().successors(node));
+        if all.filter(|&(step, to)| inside(step, to)).all(|(step, _)| graph.step_weight(step) == 0)
+        {
+            return Ok(Balance::Even);
+        }
         for (sheet, seed) in (1..).zip(graph.vertices(root)) {
             if sheets[seed] != 0 {
                 continue;
