@@ -21,7 +21,7 @@ fn fitting(entry: i128) -> Option<i64> {
     i64::try_from(entry).ok().filter(|entry| (1 - ENTRY_LIMIT..ENTRY_LIMIT).contains(entry))
 }
 
-#[inline]
+#[inline(always)]
 fn inline_dot(len: u8, a: &[i64; INLINE], b: &[i64; INLINE]) -> i128 {
     let term = |i: usize| i128::from(a[i]) * i128::from(b[i]);
     let head = term(0) + term(1) + term(2);
@@ -97,12 +97,17 @@ impl Row {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn dot_sign(&self, other: &Row) -> Ordering {
         match (self, other) {
             (Row::Inline(len, a), Row::Inline(_, b)) => inline_dot(*len, a, b).cmp(&0),
-            _ => self.wide_dot(other).sign(),
+            _ => self.wide_dot_sign(other),
         }
+    }
+
+    #[cold]
+    fn wide_dot_sign(&self, other: &Row) -> Ordering {
+        self.wide_dot(other).sign()
     }
 
     #[inline(never)]
@@ -130,6 +135,12 @@ impl Row {
         Row::from_fn(self.len(), |i| p * self.get(i) + q * other.get(i))
     }
 
+    /// The point between two generators at which this form is 0. It is negative on the first.
+    #[inline]
+    pub(crate) fn crossing(&self, outer: &Row, inner: &Row) -> Row {
+        outer.combined(&self.dot(inner), inner, &-self.dot(outer)).primitive()
+    }
+
     #[inline]
     pub(crate) fn negated(&self) -> Row {
         match self {
@@ -141,14 +152,21 @@ impl Row {
     /// The greatest common divisor of `start` and all entries.
     #[inline]
     pub(crate) fn content(&self, start: Int) -> Int {
-        let mut divisor = start;
-        for i in 0..self.len() {
-            if divisor == Int::ONE {
-                break;
+        if let (Row::Inline(len, entries), Some(start)) = (self, start.to_i64()) {
+            let mut divisor = start.unsigned_abs();
+            for entry in entries.iter().take(usize::from(*len)) {
+                let mut rest = entry.unsigned_abs();
+                // The divisor so far nearly always divides the entry, which Euclid sees in one step.
+                while divisor > 1 && !rest.is_multiple_of(divisor) {
+                    (divisor, rest) = (rest % divisor, divisor);
+                }
+                if divisor == 0 {
+                    divisor = rest;
+                }
             }
-            divisor = divisor.gcd(&self.get(i));
+            return divisor.into();
         }
-        divisor
+        (0..self.len()).fold(start, |divisor, i| divisor.gcd(&self.get(i)))
     }
 
     /// Divides by a positive divisor of every entry.

@@ -46,6 +46,8 @@ impl Slot {
 pub(crate) struct Descent<'a> {
     pub(crate) arena: &'a Arena,
     pub(crate) passes: u64,
+    /// A component is left once its updates have made this many pieces.
+    pub(crate) pieces: u64,
     pub(crate) keeps_history: bool,
     pub(crate) budget: &'a Budget,
 }
@@ -91,33 +93,36 @@ impl Descent<'_> {
         Ok(())
     }
 
-    /// Updates the pending locations of a component until none is left or the passes are used up.
+    /// Updates the pending locations of a component until none is left or the passes or pieces
+    /// are used up, and gives the pieces that remain.
     pub(crate) fn component<'a>(
         &self,
         component: &Component,
         own: &mut [Slot],
         exit: impl Fn(usize) -> Option<&'a Function> + Copy,
-    ) -> Result<(), Exhausted> {
+    ) -> Result<u64, Exhausted> {
         let first = component.positions.start;
         if !component.is_cyclic {
             if own[0].is_pending {
                 self.update(first, 0, own, exit)?;
             }
-            return Ok(());
+            return Ok(self.pieces);
         }
         let limit = if own.len() <= SMALL_COMPONENT { 1 } else { UPDATES_PER_PASS };
         let mut number =
             own.iter().filter_map(|s| s.history.last()).map(|v| v.number).max().unwrap_or(0);
+        let mut pieces = self.pieces;
         for _ in 0..self.passes {
             let pending = (0..own.len()).filter(|&index| own[index].is_pending);
             let mut queue: BinaryHeap<_> = pending.map(Reverse).collect();
-            if queue.is_empty() {
+            if queue.is_empty() || pieces == 0 {
                 break;
             }
             let mut updates = vec![0; own.len()];
-            while let Some(Reverse(index)) = queue.pop() {
+            while let Some(Reverse(index)) = queue.pop().filter(|_| pieces > 0) {
                 updates[index] += 1;
                 let Some(function) = self.update(first, index, own, exit)? else { continue };
+                pieces = pieces.saturating_sub(function.size() as u64);
                 if self.keeps_history {
                     number += 1;
                     own[index].history.push(Version { number, function });
@@ -134,7 +139,7 @@ impl Descent<'_> {
                 }
             }
         }
-        Ok(())
+        Ok(pieces)
     }
 
     /// Applies F to one location, and gives the new function if it is lower anywhere.

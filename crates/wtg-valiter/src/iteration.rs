@@ -34,6 +34,8 @@ pub struct Iteration {
     floor: Extended,
     /// The passes that a component was given so far.
     depth: u64,
+    /// The pieces that the rounds have made, those of proofs apart.
+    pieces: u64,
     /// The discount to try when the one that is needed cannot be verified yet.
     discount: Rational,
     rounds_guesses: bool,
@@ -52,6 +54,7 @@ impl Iteration {
             lower: None,
             floor: arena.floor(budget)?,
             depth: 0,
+            pieces: 0,
             discount: Rational::ONE,
             rounds_guesses: false,
             is_replayable: arena.keep == Keep::History,
@@ -75,11 +78,14 @@ impl Iteration {
         let (earlier, passes): (Vec<_>, _) =
             (self.slots.iter().map(unsettled).collect(), self.passes());
         self.descend(budget)?;
-        if self.is_stable() || self.find_minus_infinity(&earlier, passes, budget)? {
+        // The first round says nothing yet about what keeps falling.
+        if self.is_stable()
+            || self.depth == FIRST_PASSES
+            || self.find_minus_infinity(&earlier, passes, budget)?
+        {
             return Ok(());
         }
-        let is_costly = self.depth > FIRST_PASSES && self.arena.progress.pieces() > PATIENT_PIECES;
-        if self.depth >= PATIENT_PASSES || is_costly {
+        if self.depth >= PATIENT_PASSES || self.pieces > PATIENT_PIECES {
             self.find_lower_bound(epsilon, passes, budget)?;
         }
         Ok(())
@@ -93,7 +99,9 @@ impl Iteration {
     pub fn descend(&mut self, budget: &Budget) -> Result<(), Exhausted> {
         let (arena, passes) = (&self.arena, self.passes());
         let _span = tracing::debug_span!("round", passes).entered();
-        let descent = Descent { arena, passes, keeps_history: self.is_replayable, budget };
+        let descent =
+            Descent { arena, passes, pieces: u64::MAX, keeps_history: self.is_replayable, budget };
+        let pieces_before = arena.progress.pieces();
         self.depth += passes;
         let mut settled = self.slots.iter().filter(|slot| slot.is_settled).count();
         for level in &arena.layout.levels {
@@ -123,7 +131,8 @@ impl Iteration {
             }
             unread.into_par_iter().with_min_len(32).for_each(drop);
         }
-        tracing::debug!(settled, pieces = arena.progress.pieces(), "round ended");
+        self.pieces += arena.progress.pieces() - pieces_before;
+        tracing::debug!(settled, pieces = self.pieces, "round ended");
         Ok(())
     }
 
@@ -134,7 +143,7 @@ impl Iteration {
         budget: &Budget,
     ) -> Result<bool, Exhausted> {
         let (arena, locations) = (&self.arena, &self.arena.layout.locations);
-        let descent = Descent { arena, passes, keeps_history: false, budget };
+        let descent = attempt(arena, passes, self.pieces, budget);
         // Without negative weights a cycle can still drive up a clock that a final weight rewards.
         let may_drift = self.floor == Extended::NegInf && self.depth >= PATIENT_PASSES;
         let may_sink = |component: &&Component| {
@@ -162,7 +171,7 @@ impl Iteration {
         passes: u64,
         budget: &Budget,
     ) -> Result<(), Exhausted> {
-        let descent = Descent { arena: &self.arena, passes, keeps_history: false, budget };
+        let descent = attempt(&self.arena, passes, self.pieces, budget);
         let (needed, four) = (epsilon * Rational::new(3, 4), Rational::from(4));
         // Rounding ends most creeping, but may also start some, so every other round goes without.
         self.rounds_guesses ^= true;
@@ -345,4 +354,9 @@ impl Iteration {
         }
         Some(history)
     }
+}
+
+/// The descent for a proof that may fail, which must not cost much more than the rounds did.
+fn attempt<'a>(arena: &'a Arena, passes: u64, pieces: u64, budget: &'a Budget) -> Descent<'a> {
+    Descent { arena, passes, pieces: pieces + 1000, keeps_history: false, budget }
 }

@@ -24,7 +24,7 @@ fn finite_part(function: Function) -> Function {
 /// For each location of the component, a function that is `-inf` where that is newly proven and
 /// undefined elsewhere. `earlier` is an earlier stage: `Z` starts as the set that fell since.
 pub(crate) fn prove(
-    descent: Descent<'_>,
+    mut descent: Descent<'_>,
     component: &Component,
     slots: &[Slot],
     earlier: &[Option<Arc<Function>>],
@@ -49,7 +49,7 @@ pub(crate) fn prove(
         }));
     }
     for _ in 0..ATTEMPTS {
-        if falling.iter().all(|bound| bound.size() == 0) {
+        if descent.pieces == 0 || falling.iter().all(|bound| bound.size() == 0) {
             break;
         }
         let mut trial = Vec::new();
@@ -60,7 +60,8 @@ pub(crate) fn prove(
             let start = Function::envelope(Extremum::Min, bound.dimension(), parts, budget)?;
             trial.push(Slot::capped(Some(Arc::new(start))));
         }
-        descent.component(component, &mut trial, |position| exits.get(&position))?;
+        descent.pieces =
+            descent.component(component, &mut trial, |position| exits.get(&position))?;
         let lowered: Vec<Arc<Function>> = trial.into_iter().filter_map(|slot| slot.value).collect();
 
         let (mut least, mut greatest) = (Extended::PosInf, Extended::from(0));

@@ -150,7 +150,7 @@ impl Cone {
         let mut excluding = self.strict.clone();
         for generator in &self.generators {
             if form.dot_sign(&generator.row).is_eq() {
-                excluding = excluding.and(&generator.tight);
+                excluding.intersect(&generator.tight);
                 if !excluding.meets(&self.strict) {
                     return true;
                 }
@@ -223,18 +223,20 @@ impl Cone {
         let old = self.generators.len();
         let signs: SmallVec<[Ordering; 64]> = self.generators().map(|g| form.dot_sign(g)).collect();
         let shared_by_an_edge = self.dimension().saturating_sub(1);
+        let inside: SmallVec<[usize; 32]> = (0..old).filter(|&g| signs[g].is_gt()).collect();
         for outer in (0..old).filter(|&g| signs[g].is_lt()) {
-            let depth = -form.dot(&self.generators[outer].row);
-            for inner in (0..old).filter(|&g| signs[g].is_gt()) {
+            for &inner in &inside {
                 let (a, b) = (&self.generators[outer], &self.generators[inner]);
-                let mut tight = a.tight.and(&b.tight);
-                let on_their_face = |g: &&Generator| g.tight.includes(&tight);
-                if tight.count() >= shared_by_an_edge
-                    && self.generators[..old].iter().filter(on_their_face).count() == 2
-                {
-                    let row = a.row.combined(&form.dot(&b.row), &b.row, &depth).primitive();
+                if a.tight.shared(&b.tight) < shared_by_an_edge {
+                    continue;
+                }
+                let mut tight = a.tight.clone();
+                tight.intersect(&b.tight);
+                let mut on_their_face =
+                    self.generators[..old].iter().filter(|g| g.tight.includes(&tight));
+                if on_their_face.nth(2).is_none() {
                     tight.set(bit, true);
-                    self.generators.push(Generator { row, tight });
+                    self.generators.push(Generator { row: form.crossing(&a.row, &b.row), tight });
                 }
             }
         }
@@ -252,22 +254,23 @@ impl Cone {
     /// The half-spaces that are tight on every generator for which `on_face` holds.
     fn tight_on(&self, on_face: impl Fn(&Generator) -> bool) -> Option<Mask> {
         let mut face = self.generators.iter().filter(|g| on_face(g));
-        let first = face.next()?.tight.clone();
-        Some(face.fold(first, |common, generator| common.and(&generator.tight)))
+        let mut common = face.next()?.tight.clone();
+        face.for_each(|generator| common.intersect(&generator.tight));
+        Some(common)
     }
 
     /// Drops each half-space whose face lies in the face of another that is at least as strict.
     /// Those that are tight everywhere define the affine hull, and stay.
     pub(crate) fn pruned(mut self) -> Cone {
         let mut hull = self.tight_on(|_| true).unwrap_or_default();
-        let hull_size = hull.count();
+        let hull_size = hull.shared(&hull);
         for i in (1..self.halfspaces.len()).rev() {
             let redundant = !hull.contains(i)
                 && self.tight_on(|g| g.tight.contains(i)).is_none_or(|above| {
                     if self.halfspaces[i].strict {
-                        above.and(&self.strict).count() > 1
+                        above.shared(&self.strict) > 1
                     } else {
-                        above.count() > hull_size + 1
+                        above.shared(&above) > hull_size + 1
                     }
                 });
             if redundant {
