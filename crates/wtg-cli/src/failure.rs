@@ -6,6 +6,8 @@ use wtg::{Exhausted, SolveError, Status};
 
 use crate::output::note;
 
+pub(crate) const INCOMPLETE: u8 = 3;
+
 /// A command that ran to its end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Outcome {
@@ -17,7 +19,7 @@ impl Outcome {
     pub(crate) fn exit_code(self) -> ExitCode {
         match self {
             Outcome::Answered => ExitCode::SUCCESS,
-            Outcome::Incomplete => ExitCode::from(3),
+            Outcome::Incomplete => ExitCode::from(INCOMPLETE),
         }
     }
 }
@@ -45,7 +47,7 @@ impl Failure {
     pub(crate) fn report(self) -> ExitCode {
         let (heading, message, code) = match self {
             Failure::Input(message) => ("error", message, 2),
-            Failure::Incomplete(message) => ("incomplete", message, 3),
+            Failure::Incomplete(message) => ("incomplete", message, INCOMPLETE),
             Failure::System(message) => ("error", message, 1),
             Failure::ClosedPipe => return ExitCode::SUCCESS,
         };

@@ -2,6 +2,9 @@
 
 use std::fs::read_to_string;
 
+/// The allocator sets 64 MiB of address space aside for each thread.
+const RESERVED_BY_THREADS: u64 = 256 << 20;
+
 /// Parses `500M`, `2G`, `1.5GiB` or a plain number of bytes. Units are powers of 1024.
 pub(crate) fn parse_size(text: &str) -> Result<u64, String> {
     let upper = text.trim().to_ascii_uppercase();
@@ -33,8 +36,9 @@ pub(crate) fn default_ceiling() -> Option<u64> {
     // These count address space, much of which the allocator reserves and never touches.
     let limits = read_to_string("/proc/self/limits").unwrap_or_default();
     let reserved = ["Max address space", "Max data size"].map(|label| figure(&limits, label));
+    let usable = |bytes: u64| (bytes.saturating_sub(RESERVED_BY_THREADS) / 2).max(bytes / 16);
     let resident = resident.into_iter().flatten().map(|bytes| bytes / 3 * 2);
-    resident.chain(reserved.into_iter().flatten().map(|bytes| bytes / 3)).min()
+    resident.chain(reserved.into_iter().flatten().map(usable)).min()
 }
 
 #[cfg(test)]

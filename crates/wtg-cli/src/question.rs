@@ -1,11 +1,18 @@
 //! The options of every command that needs a solution, and the run of the solver.
 
+use std::time::{Duration, Instant};
+
 use wtg::{Method, Monitor, Rational, Solution, Solver};
 
 use crate::failure::Failure;
 use crate::input::Model;
-use crate::resources::Resources;
+use crate::resources::{Overrun, Resources};
 use crate::text;
+
+/// Short enough that Ctrl-C has an answer within a second.
+const GRACE: Duration = Duration::from_millis(550);
+
+pub(crate) type Printer<'a> = &'a (dyn Fn(&Solution) + Sync);
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Schema {
@@ -59,6 +66,18 @@ impl Arguments {
         resources: &Resources,
         adjust: impl FnOnce(Solver) -> Solver,
     ) -> Result<Solution, Failure> {
+        self.solve_or_else(model, resources, adjust, None)
+    }
+
+    /// As [`Arguments::solve`]. If the solver overruns its budget, `print` gets the bounds so far
+    /// and the process ends.
+    pub(crate) fn solve_or_else(
+        &self,
+        model: &Model,
+        resources: &Resources,
+        adjust: impl FnOnce(Solver) -> Solver,
+        print: Option<Printer<'_>>,
+    ) -> Result<Solution, Failure> {
         if !self.is_static() && (self.granularity.is_some() || self.unfold.is_some()) {
             return Err(Failure::Input(
                 "--granularity and --unfold need --method static".to_owned(),
@@ -85,6 +104,10 @@ impl Arguments {
                 "{phase}: {done}/{total} locations, {pieces} pieces, value in [{lower}, {upper}]"
             )
         };
-        Ok(resources.work(status, || solver.solve())?)
+        let began = Instant::now();
+        let last_words =
+            |reason| print.iter().for_each(|print| print(&solver.so_far(reason, began.elapsed())));
+        let overrun = print.map(|_| Overrun { grace: GRACE, last_words: &last_words });
+        Ok(resources.work_or_else(status, overrun.unwrap_or_default(), || solver.solve())?)
     }
 }

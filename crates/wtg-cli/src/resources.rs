@@ -3,15 +3,15 @@
 use std::io::{IsTerminal, Write, stderr};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::Duration;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::time::{Duration, Instant};
 
-use wtg::Budget;
+use wtg::{Budget, Exhausted};
 
-use crate::failure::Failure;
+use crate::failure::{Failure, INCOMPLETE};
 use crate::memory;
 
-const REDRAW: Duration = Duration::from_millis(250);
+const GLANCE: Duration = Duration::from_millis(150);
 /// What a shell reports for a process that SIGINT ended.
 const INTERRUPTED: i32 = 130;
 
@@ -87,26 +87,83 @@ impl Resources {
         status: impl Fn() -> String + Send,
         work: impl FnOnce() -> T,
     ) -> T {
-        let was_working = self.is_working.swap(true, SeqCst);
+        self.work_or_else(status, Overrun::default(), work)
+    }
+
+    /// As [`Resources::work`]. If the work goes on long after the budget, this ends the process.
+    pub(crate) fn work_or_else<T>(
+        &self,
+        status: impl Fn() -> String + Send,
+        overrun: Overrun<'_>,
+        work: impl FnOnce() -> T,
+    ) -> T {
+        if self.is_working.swap(true, SeqCst) {
+            return work();
+        }
         let result = std::thread::scope(|scope| {
             let (_until_done, done) = channel::<()>();
-            if self.shows_progress && !was_working {
-                scope.spawn(move || {
-                    let mut width = 0;
-                    while done.recv_timeout(REDRAW) == Err(RecvTimeoutError::Timeout) {
-                        // A longer line would wrap on a narrow terminal, and then scroll.
-                        let line: String = status().chars().take(79).collect();
-                        width = line.chars().count().max(width);
-                        let _ = write!(stderr(), "\r{line:width$}");
-                    }
-                    if width > 0 {
-                        let _ = write!(stderr(), "\r{:1$}\r", "", width + "^C".len());
-                    }
-                });
-            }
+            scope.spawn(move || self.watch(&done, status, overrun));
             work()
         });
-        self.is_working.store(was_working, SeqCst);
+        self.is_working.store(false, SeqCst);
         result
+    }
+
+    fn watch(&self, done: &Receiver<()>, status: impl Fn() -> String, overrun: Overrun<'_>) {
+        let (mut line, mut ended) = (ProgressLine::default(), None);
+        while done.recv_timeout(GLANCE) == Err(RecvTimeoutError::Timeout) {
+            if self.shows_progress {
+                line.show(&status());
+            }
+            let Err(reason) = self.budget.check() else {
+                ended = None;
+                continue;
+            };
+            if ended.get_or_insert_with(Instant::now).elapsed() >= overrun.grace {
+                drop(line);
+                (overrun.last_words)(reason);
+                std::process::exit(INCOMPLETE.into());
+            }
+        }
+    }
+}
+
+/// What to do about work that does not stop with its budget, as one operation on a set of very
+/// many clocks may not.
+#[derive(Clone, Copy)]
+pub(crate) struct Overrun<'a> {
+    pub(crate) grace: Duration,
+    pub(crate) last_words: &'a (dyn Fn(Exhausted) + Sync),
+}
+
+impl Default for Overrun<'_> {
+    fn default() -> Self {
+        Overrun {
+            grace: Duration::from_secs(5),
+            last_words: &|reason| _ = Failure::from(reason).report(),
+        }
+    }
+}
+
+/// A line of standard error that is written over, and wiped at the end.
+#[derive(Default)]
+struct ProgressLine {
+    width: usize,
+}
+
+impl ProgressLine {
+    fn show(&mut self, text: &str) {
+        // A longer line would wrap on a narrow terminal, and then scroll.
+        let line: String = text.chars().take(77).collect();
+        self.width = line.chars().count().max(self.width);
+        let _ = write!(stderr(), "\r{line:0$}", self.width);
+    }
+}
+
+impl Drop for ProgressLine {
+    fn drop(&mut self) {
+        if self.width > 0 {
+            let _ = write!(stderr(), "\r{:1$}\r", "", self.width + "^C".len());
+        }
     }
 }

@@ -9,6 +9,7 @@ use wtg::{Bounds, Exhausted, Extended, Keep, Solution, Solver, StopReason, Value
 use crate::failure::{Failure, Outcome};
 use crate::input::{Input, Model};
 use crate::json::{self, Frame};
+use crate::question::Printer;
 use crate::resources::Resources;
 use crate::{input, output, question, text, uppaal_solve};
 
@@ -67,11 +68,15 @@ pub(crate) fn run(arguments: &Arguments, resources: &Resources) -> Result<Outcom
     if let (Some(path), None) = (&arguments.save, &model.saved) {
         arguments.input.expect_other_than(path)?;
     }
-    let solution = arguments.solve(&model, resources)?;
-    let printed = match arguments.json {
-        true => output::print_json(&arguments.document(&solution)),
-        false => output::print(|out| arguments.write(&solution, out)),
+    let print = |solution: &Solution| match arguments.json {
+        true => output::print_json(&arguments.document(solution)),
+        false => output::print(|out| arguments.write(solution, out)),
     };
+    // What is to be saved is worth a longer wait.
+    let in_haste: Printer<'_> = &|solution| _ = print(solution);
+    let solution =
+        arguments.solve(&model, resources, arguments.save.is_none().then_some(in_haste))?;
+    let printed = print(&solution);
     if let Some(path) = &arguments.save {
         let bytes = solution.to_bytes().map_err(|error| Failure::System(error.to_string()))?;
         output::emit(Some(path), &bytes)?;
@@ -83,18 +88,24 @@ pub(crate) fn run(arguments: &Arguments, resources: &Resources) -> Result<Outcom
 }
 
 impl Arguments {
-    pub(crate) fn solve(&self, model: &Model, resources: &Resources) -> Result<Solution, Failure> {
+    pub(crate) fn solve(
+        &self,
+        model: &Model,
+        resources: &Resources,
+        print: Option<Printer<'_>>,
+    ) -> Result<Solution, Failure> {
         if self.horizon.is_some() && self.question.is_static() {
             return Err(Failure::Input(
                 "--horizon counts steps of the symbolic schema; leave out --method static"
                     .to_owned(),
             ));
         }
-        self.question.solve(model, resources, |solver| {
+        let adjust = |solver| {
             let solver = self.horizon.into_iter().fold(solver, Solver::horizon);
             let solver = if self.save.is_some() { solver.keep(Keep::History) } else { solver };
             if self.functions { solver.everywhere() } else { solver }
-        })
+        };
+        self.question.solve_or_else(model, resources, adjust, print)
     }
 
     fn asks_for_the_value_alone(&self) -> bool {

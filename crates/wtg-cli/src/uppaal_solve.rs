@@ -55,7 +55,7 @@ pub(crate) fn run(
 
 impl Run<'_> {
     fn solve(&self, game: &Game) -> Result<Solution, Failure> {
-        self.arguments.solve(&Model { game: game.clone(), saved: None }, self.resources)
+        self.arguments.solve(&Model { game: game.clone(), saved: None }, self.resources, None)
     }
 
     fn answer(&mut self, query: &str) -> Result<Answer, Failure> {

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use wtg_num::Rational;
 
-use crate::{ClockConstraint, ClockId, Configuration, Edge, EdgeId, Location, LocationId};
+use crate::{
+    ClockConstraint, ClockId, Configuration, Edge, EdgeId, FinalWeight, Guard, Location, LocationId,
+};
 
 /// A valid weighted timed game, made by a [`GameBuilder`](crate::GameBuilder).
 ///
@@ -130,6 +132,17 @@ impl Game {
     /// The clock with this name.
     pub fn find_clock(&self, name: &str) -> Option<ClockId> {
         self.0.clocks.iter().position(|clock| clock == name).map(ClockId::new)
+    }
+
+    /// Every invariant, every guard of an edge, and every condition in a final weight.
+    pub fn guards(&self) -> impl Iterator<Item = &Guard> {
+        let weights = self.locations().iter().filter_map(Location::final_weight);
+        let conditions = weights.flat_map(FinalWeight::parts).filter_map(|part| match part {
+            FinalWeight::If(guard, ..) => Some(guard),
+            _ => None,
+        });
+        let invariants = self.locations().iter().map(Location::invariant);
+        invariants.chain(self.edges().iter().map(Edge::guard)).chain(conditions)
     }
 
     /// All that must hold, after the delay, to take an edge: the invariant of its source, its

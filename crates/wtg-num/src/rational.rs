@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::num::NonZeroI64;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -21,10 +22,50 @@ pub struct Rational(Repr);
 
 /// Denominators are positive. `Big` only holds what `Small` cannot, so equal numbers have equal
 /// representations.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Eq)]
 enum Repr {
     Small(i64, NonZeroI64),
     Big(Box<BigRational>),
+}
+
+/// Not derived, so that the inline case is a copy at every call site.
+impl Clone for Repr {
+    #[inline(always)]
+    fn clone(&self) -> Repr {
+        #[cold]
+        fn big(q: &BigRational) -> Repr {
+            Repr::Big(Box::new(q.clone()))
+        }
+        match self {
+            Repr::Small(n, d) => Repr::Small(*n, *d),
+            Repr::Big(q) => big(q),
+        }
+    }
+}
+
+/// `BigRational` compares and hashes by repeated division, to allow for forms that are not reduced.
+impl PartialEq for Repr {
+    #[inline(always)]
+    fn eq(&self, other: &Repr) -> bool {
+        #[cold]
+        fn big(p: &BigRational, q: &BigRational) -> bool {
+            (p.numer(), p.denom()) == (q.numer(), q.denom())
+        }
+        match (self, other) {
+            (Repr::Small(a, b), Repr::Small(c, d)) => (a, b) == (c, d),
+            (Repr::Big(p), Repr::Big(q)) => big(p, q),
+            _ => false,
+        }
+    }
+}
+
+impl Hash for Repr {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self {
+            Repr::Small(n, d) => (n, d).hash(state),
+            Repr::Big(q) => (q.numer(), q.denom()).hash(state),
+        }
+    }
 }
 
 const UNIT: NonZeroI64 = NonZeroI64::new(1).unwrap();
@@ -131,6 +172,11 @@ impl Rational {
         {
             return wide(n, f).cmp(&wide(e, m));
         }
+        self.cmp_wide_product(factor, other)
+    }
+
+    #[cold]
+    fn cmp_wide_product(&self, factor: &Rational, other: &Rational) -> Ordering {
         (self * factor).cmp(other)
     }
 
@@ -215,7 +261,7 @@ impl Neg for &Rational {
     fn neg(self) -> Rational {
         match self.0 {
             Repr::Small(n, d) if n != i64::MIN => Rational(Repr::Small(-n, d)),
-            _ => (-&*self.big()).into(),
+            _ => Rational::ZERO - self,
         }
     }
 }

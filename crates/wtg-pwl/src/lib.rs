@@ -38,6 +38,7 @@ mod time;
 
 pub use affine::Affine;
 pub use constraint::{Comparison, Constraint};
+pub use curve::RunningEnvelope;
 pub use formula::{Extremum, Formula, Level};
 pub use function::{Function, Piece};
 pub use polyhedron::Polyhedron;

@@ -173,9 +173,8 @@ impl Polyhedron {
 
     /// A point of the set that lies on none of its proper faces.
     pub fn interior_point(&self) -> Vec<Rational> {
-        let cone = self.cone();
-        let sum = |i| cone.generators().map(|row| row.get(i)).sum::<Int>();
-        (1..=self.dimension).map(|i| Rational::new(sum(i), sum(0))).collect()
+        let centre = self.cone().centre();
+        (1..=self.dimension).map(|i| Rational::new(centre.get(i), centre.get(0))).collect()
     }
 
     /// The infimum or supremum of a function on the set.

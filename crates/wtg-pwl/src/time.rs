@@ -73,7 +73,7 @@ impl Function {
         let body = match &within.shape {
             Shape::Interval(span) => {
                 let best = Function::envelope(extremum, dimension, options, budget)?;
-                Body::Curve(best.into_curve().elapse(extremum, rate, span))
+                Body::Curve(best.into_curve().elapse(extremum, rate, span, Default::default()))
             }
             Shape::Cone(cone) => {
                 let mut candidates = Vec::new();

@@ -188,6 +188,33 @@ fn pull_back() {
     });
 }
 
+#[test]
+fn a_running_envelope_is_that_of_the_pulled_back_functions() {
+    for_cases(|random| {
+        if random.dimension != 1 {
+            return;
+        }
+        let extremum = if random.rng.random() { Min } else { Max };
+        let (mut running, mut pulled) = (RunningEnvelope::new(extremum), Vec::new());
+        for offset in (0..random.rng.random_range(0..4)).map(Rational::from) {
+            let (function, enabled) = (random.function().1, random.set());
+            let fixed = random.rng.random_bool(0.3).then_some(Rational::ONE);
+            running.offer(&function, fixed.as_ref(), &offset, &enabled, &free()).unwrap();
+            pulled.push(function.pull_back(
+                &[fixed.map_or(Source::Clock(0), Source::Constant)],
+                &offset,
+                &enabled,
+            ));
+        }
+        let (within, rate) = (random.set(), random.rng.random_bool(0.7).then_some(-Rational::ONE));
+        let due = match &rate {
+            Some(rate) => Function::elapse(extremum, pulled, rate, &within, &free()).unwrap(),
+            None => Function::envelope(extremum, 1, pulled, &free()).unwrap().restricted(&within),
+        };
+        assert!(running.finish(rate.as_ref(), &within).is_equivalent(&due, &free()).unwrap());
+    });
+}
+
 /// The function of the delay alone, from one point: a function of one clock.
 fn along(plain: &Plain, point: &[Rational]) -> Function {
     let line = |form: &Affine| Affine::new([form.slope()], form.at(point));

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU32;
 
-use wtg_model::{ClockConstraint, ClockId, FinalWeight, Game, Guard, Relation, Reset};
+use wtg_model::{ClockConstraint, ClockId, Game, Guard, Relation, Reset};
 use wtg_num::{Int, Rational};
 
 use crate::region::Place;
@@ -28,20 +28,13 @@ impl Grid {
     ///
     /// M is the greatest constant in a guard, an invariant, a reset or the `if` of a final weight.
     pub fn of(game: &Game, n: NonZeroU32) -> Result<Grid, RegionError> {
-        let weights = game.locations().iter().filter_map(|location| location.final_weight());
-        let conditions = weights.flat_map(FinalWeight::parts).filter_map(|part| match part {
-            FinalWeight::If(guard, ..) => Some(guard),
-            _ => None,
-        });
-        let guards = (game.locations().iter().map(|location| location.invariant()))
-            .chain(game.edges().iter().map(|edge| edge.guard()))
-            .chain(conditions);
-        let compared = guards.flat_map(Guard::constraints).map(|c| match (c.plus, c.minus) {
-            (Some(_), Some(_)) => c.bound.abs(),
-            (Some(_), None) => c.bound.clone(),
-            (None, Some(_)) => -&c.bound,
-            (None, None) => Rational::ZERO,
-        });
+        let compared =
+            game.guards().flat_map(Guard::constraints).map(|c| match (c.plus, c.minus) {
+                (Some(_), Some(_)) => c.bound.abs(),
+                (Some(_), None) => c.bound.clone(),
+                (None, Some(_)) => -&c.bound,
+                (None, None) => Rational::ZERO,
+            });
         let assigned = game.edges().iter().flat_map(|edge| edge.resets()).map(|r| r.value.clone());
         let (mut bound, mut scale) = (Rational::ZERO, Int::from(1));
         for constant in compared.chain(assigned).filter(|constant| constant.sign().is_gt()) {

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 use wtg_budget::{Budget, Exhausted};
 use wtg_model::{ClockId, Configuration, Game, Guard, LocationId};
-use wtg_num::Extended;
+use wtg_num::{Extended, Rational};
 use wtg_pwl::{Extremum, Formula, Function, Polyhedron};
 use wtg_regions::Zone;
 
@@ -26,8 +26,10 @@ pub(crate) struct Arena {
 impl Arena {
     pub(crate) fn new(plan: Plan, budget: &Budget) -> Result<Arena, Exhausted> {
         let Plan { game, start, detail, keep, progress } = plan;
-        let (operator, layout) = (Operator::new(&game), Layout::new(&game));
-        let scale = Scale::new(&game, &start);
+        let (layout, (operator, scale)) = rayon::join(
+            || Layout::new(&game),
+            || (Operator::new(&game), Scale::new(&game, &start)),
+        );
         let search = |detail| reachable(&operator, &layout, &scale, (&start, detail), budget);
         let zones = detail.map(search).transpose()?;
         Ok(Arena { operator, layout, start, keep, progress, scale, zones })
@@ -43,6 +45,15 @@ impl Arena {
     }
 
     fn polyhedron(&self, zone: &Zone) -> Option<Polyhedron> {
+        if zone.clocks() == 1 {
+            let x = Some(ClockId::new(0));
+            let side = |plus: Option<ClockId>, minus: Option<ClockId>| {
+                let bound = zone.bound(plus, minus);
+                let constant = Rational::from(bound.constant()?) * &self.scale.unit;
+                Some((plus.and(Some(0)), minus.and(Some(0)), bound.is_strict(), constant))
+            };
+            return Polyhedron::orthant(1).bounded(side(None, x).into_iter().chain(side(x, None)));
+        }
         let place = |clock: Option<ClockId>| clock.map(ClockId::index);
         let constraints = zone.constraints(&self.scale.unit);
         Polyhedron::orthant(zone.clocks())
@@ -120,12 +131,16 @@ impl Arena {
     ) -> Result<Function, Exhausted> {
         let after = |edge| value_of(self.game().edge(edge).destination());
         let apply = |part| self.operator.apply(location, &part, after, budget);
-        let mut parts: SmallVec<[Function; 1]> =
-            self.parts(location).map(apply).collect::<Result<_, _>>()?;
         let dimension = self.dimension(location);
-        let mut value = match parts.len() {
-            1 => parts.remove(0),
-            _ => Function::union(dimension, parts.into_vec(), budget)?,
+        let mut value = match self.zones.as_ref().map(|zones| &zones[location.index()][..]) {
+            Some([zone]) => {
+                self.polyhedron(zone).map_or_else(|| Ok(Function::undefined(dimension)), apply)?
+            }
+            None => apply(Polyhedron::orthant(dimension))?,
+            Some(_) => {
+                let parts = self.parts(location).map(apply).collect::<Result<_, _>>()?;
+                Function::union(dimension, parts, budget)?
+            }
         };
         if let Some(ceiling) = ceiling {
             value =

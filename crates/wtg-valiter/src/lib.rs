@@ -44,6 +44,7 @@ mod layout;
 mod liveness;
 mod lower_bound;
 mod minus_infinity;
+mod one_clock;
 mod operator;
 mod plan;
 mod progress;

@@ -13,6 +13,13 @@ pub(crate) fn is_trivial(constraint: &ClockConstraint) -> bool {
     constraint.plus.is_none() && (sign.is_gt() || (sign.is_eq() && !constraint.strict))
 }
 
+/// Whether clocks that are not negative cannot satisfy the constraint.
+#[inline]
+pub(crate) fn is_absurd(constraint: &ClockConstraint) -> bool {
+    let sign = constraint.bound.sign();
+    constraint.minus.is_none() && (sign.is_lt() || (sign.is_eq() && constraint.strict))
+}
+
 fn read_by(guard: &Guard) -> impl Iterator<Item = ClockId> {
     guard.constraints().iter().filter(|c| !is_trivial(c)).flat_map(ClockConstraint::clocks)
 }

@@ -8,7 +8,7 @@ use wtg_model::{ClockConstraint, ClockId, EdgeId, Game, LocationId, LocationKind
 use wtg_num::Extended;
 use wtg_pwl::{Extremum, Formula, Function, Level, Polyhedron, Source};
 
-use crate::liveness::{Clocks, is_trivial, live_clocks};
+use crate::liveness::{Clocks, is_absurd, is_trivial, live_clocks};
 
 /// The paper's operator F: the value of a location, given the values after one move.
 ///
@@ -68,9 +68,8 @@ impl Operator {
         let place = |clock: Option<ClockId>| clock.map(|clock| self.place(location, clock));
         let mut impossible = false;
         let constraints = constraints.into_iter().filter(|constraint| {
-            let never = is_trivial(&constraint.negated());
-            impossible |= never;
-            !never && !is_trivial(constraint)
+            impossible |= is_absurd(constraint);
+            !is_absurd(constraint) && !is_trivial(constraint)
         });
         let set =
             set.bounded(constraints.map(|c| (place(c.plus), place(c.minus), c.strict, c.bound)));
@@ -117,44 +116,54 @@ impl Operator {
     ) -> Result<Function, Exhausted> {
         let here = self.game.location(location);
         let invariant = || here.invariant().constraints().iter().cloned();
-        let Some(within) = self.constrain(location, within, invariant()) else {
-            return Ok(Function::undefined(within.dimension()));
+        let narrowed;
+        let within = if here.invariant().constraints().is_empty() {
+            within
+        } else {
+            narrowed = self.constrain(location, within, invariant());
+            let Some(narrowed) = &narrowed else {
+                return Ok(Function::undefined(within.dimension()));
+            };
+            narrowed
         };
+        if self.has_one_clock(location) {
+            return self.sweep(location, within, after, budget);
+        }
         if let Some(weight) = here.final_weight() {
-            return self.weight_on(location, weight, &within, budget);
+            return self.weight_on(location, weight, within, budget);
         }
         let future = if here.is_urgent() {
             None
         } else {
             self.constrain(location, &within.future(), invariant())
         };
-        let options = self.options(location, future.as_ref().unwrap_or(&within), after, budget)?;
+        let options = self.options(location, future.as_ref().unwrap_or(within), after, budget)?;
         let Options { min, max, enabled, is_finite } = options;
         let (rate, dimension) = (here.rate(), within.dimension());
         let best = |extremum, options| match future {
-            Some(_) => Function::elapse(extremum, options, rate, &within, budget),
+            Some(_) => Function::elapse(extremum, options, rate, within, budget),
             None => Function::envelope(extremum, dimension, options, budget),
         };
         let value = match here.kind() {
             LocationKind::Max => best(Extremum::Max, max)?,
             _ if max.is_empty() || min.is_empty() => best(Extremum::Min, min)?,
-            _ if future.is_some() => Function::contest(min, max, rate, &within, budget)?,
+            _ if future.is_some() => Function::contest(min, max, rate, within, budget)?,
             _ => {
                 let proposal =
-                    best(Extremum::Min, min)?.completed(&within, &Extended::PosInf, budget)?;
+                    best(Extremum::Min, min)?.completed(within, &Extended::PosInf, budget)?;
                 return best(Extremum::Max, max.into_iter().chain([proposal]).collect());
             }
         };
         // The guards are far fewer than the pieces, so ask them first whether a play can be stuck.
         if is_finite && dimension > 1 {
             let before =
-                |set: Polyhedron| if future.is_some() { set.past(&within) } else { Some(set) };
+                |set: Polyhedron| if future.is_some() { set.past(within) } else { Some(set) };
             let movable: Vec<Polyhedron> = enabled.into_iter().filter_map(before).collect();
             if within.is_covered_by(&movable, budget)? {
                 return Ok(value);
             }
         }
-        value.completed(&within, &Extended::PosInf, budget)
+        value.completed(within, &Extended::PosInf, budget)
     }
 
     fn options<'a>(

@@ -7,7 +7,7 @@ use std::collections::BinaryHeap;
 
 use smallvec::SmallVec;
 use wtg_budget::{Budget, Exhausted};
-use wtg_model::{ClockConstraint, ClockId, Configuration, EdgeId, FinalWeight, Game, LocationId};
+use wtg_model::{ClockConstraint, ClockId, Configuration, EdgeId, Game, LocationId};
 use wtg_num::{Int, Rational};
 use wtg_regions::{Bound, Zone};
 
@@ -29,25 +29,17 @@ pub(crate) struct Scale {
 
 impl Scale {
     pub(crate) fn new(game: &Game, start: &Configuration) -> Scale {
-        let weights = game.locations().iter().filter_map(|location| location.final_weight());
-        let conditions = weights.flat_map(FinalWeight::parts).filter_map(|part| match part {
-            FinalWeight::If(guard, ..) => Some(guard),
-            _ => None,
-        });
-        let guards = (game.locations().iter().map(|location| location.invariant()))
-            .chain(game.edges().iter().map(|edge| edge.guard()))
-            .chain(conditions);
-        let constants = (guards.flat_map(|guard| guard.constraints()).map(|c| &c.bound))
+        let constants = (game.guards().flat_map(|guard| guard.constraints()).map(|c| &c.bound))
             .chain(game.edges().iter().flat_map(|edge| edge.resets()).map(|reset| &reset.value))
             .chain(&start.valuation);
         let (mut top, mut bottom, mut greatest) = (Int::ZERO, Int::ONE, Rational::ZERO);
-        for constant in constants.filter(|constant| !constant.is_zero()) {
+        constants.filter(|constant| !constant.is_zero()).for_each(|constant| {
             top = top.gcd(&constant.numerator());
             if !constant.is_integer() {
                 bottom = bottom.lcm(&constant.denominator());
             }
-            greatest = greatest.max(constant.abs());
-        }
+            greatest = std::mem::take(&mut greatest).max(constant.abs());
+        });
         Scale { unit: Rational::new(top.max(Int::ONE), bottom), greatest }
     }
 

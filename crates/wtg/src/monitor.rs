@@ -2,8 +2,11 @@
 
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use wtg_valiter::{Bounds, Progress};
+
+use crate::Statistics;
 
 /// What a solver is doing. It prints as a few words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +70,10 @@ impl Monitor {
     /// The number of pieces that it has computed.
     pub fn pieces(&self) -> u64 {
         self.progress.pieces()
+    }
+
+    pub(crate) fn statistics(&self, elapsed: Duration) -> Statistics {
+        Statistics { updates: self.progress.updates(), pieces: self.progress.pieces(), elapsed }
     }
 
     pub(crate) fn enter(&self, phase: Phase) {

@@ -1,6 +1,6 @@
 //! The front door: what to solve, how, and within which budget.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use wtg_budget::{Budget, Exhausted};
 use wtg_model::{Configuration, Game};
@@ -161,17 +161,7 @@ impl Solver {
     pub fn solve(&self) -> Result<Solution, SolveError> {
         self.validate()?;
         let began = Instant::now();
-        let mut solution = Solution {
-            game: self.game.clone(),
-            start: self.start.clone(),
-            horizon: self.horizon,
-            status: Status::Incomplete,
-            stop_reason: None,
-            bounds: Bounds::UNKNOWN,
-            trace: Vec::new(),
-            functions: None,
-            statistics: Statistics::default(),
-        };
+        let mut solution = self.nothing_yet();
         if !self.recall(&mut solution) {
             // Parallel steps are much cheaper to start from inside the pool.
             let outcome = rayon::scope(|_| match self.horizon {
@@ -185,13 +175,31 @@ impl Solver {
             })?;
             solution.stop_reason = outcome.err().filter(|_| solution.status == Status::Incomplete);
         }
-        let progress = &self.monitor.progress;
-        solution.statistics = Statistics {
-            updates: progress.updates(),
-            pieces: progress.pieces(),
-            elapsed: began.elapsed(),
-        };
+        solution.statistics = self.monitor.statistics(began.elapsed());
         Ok(solution)
+    }
+
+    /// The bounds that the [monitor](Solver::monitor) shows now, as a solution without functions.
+    ///
+    /// One operation on a set of very many clocks can outlast the budget by far. A caller who runs
+    /// [`solve`](Solver::solve) on another thread can stop waiting for it, and use this.
+    pub fn so_far(&self, reason: Exhausted, elapsed: Duration) -> Solution {
+        let (bounds, statistics) = (self.monitor.bounds(), self.monitor.statistics(elapsed));
+        Solution { bounds, statistics, stop_reason: Some(reason.into()), ..self.nothing_yet() }
+    }
+
+    fn nothing_yet(&self) -> Solution {
+        Solution {
+            game: self.game.clone(),
+            start: self.start.clone(),
+            horizon: self.horizon,
+            status: Status::Incomplete,
+            stop_reason: None,
+            bounds: Bounds::UNKNOWN,
+            trace: Vec::new(),
+            functions: None,
+            statistics: Statistics::default(),
+        }
     }
 
     fn validate(&self) -> Result<(), SolveError> {

@@ -16,7 +16,7 @@ use crate::solution::Functions;
 use crate::{Phase, Solution, SolveError, Solver, Status, StopReason};
 
 /// How long the functions may still take once the budget has ended.
-const GRACE: Duration = Duration::from_millis(500);
+const GRACE: Duration = Duration::from_millis(400);
 
 impl Solver {
     pub(crate) fn solve_statically(

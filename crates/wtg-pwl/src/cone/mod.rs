@@ -110,6 +110,11 @@ impl Cone {
         self.generators.iter().map(|generator| &generator.row)
     }
 
+    /// A point of the set that lies on none of its proper faces.
+    pub(crate) fn centre(&self) -> Row {
+        Row::from_fn(self.dimension() + 1, |i| self.generators().map(|row| row.get(i)).sum())
+    }
+
     pub(crate) fn contains(&self, point: &Row) -> bool {
         self.halfspaces().iter().all(|halfspace| halfspace.holds(point))
     }

@@ -13,6 +13,9 @@ pub(crate) struct Candidate {
     pub(crate) family: usize,
 }
 
+/// Up to this many entries, their order hardly matters.
+const FEW: usize = 6;
+
 struct Entry {
     cell: Cell,
     family: usize,
@@ -42,8 +45,11 @@ pub(crate) fn envelope(
         entries[index] = entries[index].take().and_then(|entry| trim(entry, &entries, extremum));
     }
     entries.retain(Option::is_some);
+    if entries.len() > FEW {
+        entries = likely_winners_first(entries, extremum, budget)?;
+    }
     let mut cells = Vec::with_capacity(entries.len());
-    for index in 0..entries.len() {
+    for index in (0..entries.len()).rev() {
         pace(index, budget)?;
         let Some(entry) = entries[index].take() else { continue };
         let parts = undefeated(&entry, index, &entries, extremum, budget)?;
@@ -88,6 +94,33 @@ fn trim(mut entry: Entry, rivals: &[Option<Entry>], extremum: Extremum) -> Optio
         entry.cell.cone = entry.cell.cone.pruned();
     }
     Some(entry)
+}
+
+/// Sorts by the number of rivals that win at an entry's centre. Subtracting the true winners first
+/// leaves the fewest fragments, and losers that are settled first are no rivals any more.
+fn likely_winners_first(
+    entries: Vec<Option<Entry>>,
+    extremum: Extremum,
+    budget: &Budget,
+) -> Result<Vec<Option<Entry>>, Exhausted> {
+    let mut defeats = Vec::with_capacity(entries.len());
+    for (index, entry) in entries.iter().flatten().enumerate() {
+        pace(index, budget)?;
+        let centre = entry.cell.cone.centre();
+        let wins = |rival: &&Entry| {
+            entry.competes_with(rival)
+                && rival.cell.cone.contains(&centre)
+                && match Defeat::of(&entry.cell.formula, &rival.cell.formula, extremum) {
+                    Defeat::Nowhere { .. } => false,
+                    Defeat::Everywhere => true,
+                    Defeat::WherePositive(margin) => margin.dot_sign(&centre).is_gt(),
+                }
+        };
+        defeats.push(entries.iter().flatten().filter(wins).count());
+    }
+    let mut ranked: Vec<_> = defeats.into_iter().zip(entries).collect();
+    ranked.sort_by_key(|(defeats, _)| *defeats);
+    Ok(ranked.into_iter().map(|(_, entry)| entry).collect())
 }
 
 /// The parts of an entry in which no rival is strictly preferred. A part may also be left to an

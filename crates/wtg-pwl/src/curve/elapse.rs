@@ -50,15 +50,40 @@ impl Sweep {
         }
     }
 
-    fn finish(mut self, within: &Interval) -> Curve {
-        self.segments.reverse();
-        Curve(self.segments).map_within(within, Line::clone)
+    /// Writes the segments inside `within` over a curve that is no longer needed.
+    fn finish(self, within: &Interval, mut curve: Curve) -> Curve {
+        curve.0.clear();
+        curve.0.reserve_exact(self.segments.len() + 1);
+        curve.extend_to(&within.start, &Line::Undefined);
+        for Segment { end, line } in
+            self.segments.iter().rev().skip_while(|s| s.end <= within.start)
+        {
+            if *end >= within.end {
+                curve.push(&within.end, line);
+                break;
+            }
+            curve.push(end, line);
+        }
+        curve.extend_to(&Cut::Infinity, &Line::Undefined);
+        if curve.0.capacity() > 2 * curve.0.len() + 4 {
+            curve.0.shrink_to_fit();
+        }
+        curve
     }
 }
 
 impl Curve {
-    pub(crate) fn elapse(self, extremum: Extremum, rate: &Rational, within: &Interval) -> Curve {
-        let mut sweep = Sweep { segments: Vec::with_capacity(self.0.len() + 2), waiting: -rate };
+    /// `spare` lends its memory.
+    pub(crate) fn elapse(
+        self,
+        extremum: Extremum,
+        rate: &Rational,
+        within: &Interval,
+        spare: Curve,
+    ) -> Curve {
+        let mut sweep = Sweep { segments: spare.0, waiting: -rate };
+        sweep.segments.clear();
+        sweep.segments.reserve(self.0.len() + 2);
         for (index, Segment { end, line }) in self.0.iter().enumerate().rev() {
             if *end <= within.start {
                 break;
@@ -66,8 +91,7 @@ impl Curve {
             let here = best_on_segment(line, end, extremum, &sweep.waiting);
             sweep.push_best(&here, &sweep.carry(end), extremum, (self.start_of(index), end));
         }
-        drop(self);
-        sweep.finish(within)
+        sweep.finish(within, self)
     }
 
     /// `self` is the cost of Min's stopping, and `threats` that of Max's.
@@ -96,7 +120,7 @@ impl Curve {
                 }
             }
         }
-        sweep.finish(within).map(|line| match line {
+        sweep.finish(within, Curve::default()).map(|line| match line {
             Line::PosInf => Line::Undefined,
             _ => line.clone(),
         })

@@ -2,6 +2,7 @@
 
 mod elapse;
 mod line;
+mod running;
 
 use std::cmp::Ordering;
 use std::collections::VecDeque;
@@ -11,6 +12,7 @@ use wtg_num::{Extended, Rational};
 
 pub(crate) use self::line::Line;
 use self::line::Order;
+pub use self::running::RunningEnvelope;
 use crate::Extremum;
 use crate::interval::{Cut, Interval};
 
@@ -24,7 +26,7 @@ struct Segment {
 
 /// Segments with increasing ends, from `Cut::START` to `Cut::Infinity`. Neighbours have different
 /// lines, and a single point is a segment only if it lies on neither neighbour.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Curve(Vec<Segment>);
 
 impl Curve {
@@ -147,15 +149,20 @@ impl Curve {
     fn envelope_with(&self, other: &Curve, extremum: Extremum) -> Curve {
         let mut curve = Curve::with_capacity(self.0.len() + other.0.len());
         for (start, end, a, b) in self.overlay(other) {
-            match a.best(b, extremum, (start, end)) {
-                (line, None) => curve.push(end, line),
-                (first, Some((crossing, second))) => {
-                    curve.push(&crossing, first);
-                    curve.push(end, second);
-                }
-            }
+            curve.push_best(a, b, extremum, (start, end));
         }
         curve
+    }
+
+    #[inline]
+    fn push_best(&mut self, a: &Line, b: &Line, extremum: Extremum, (start, end): (&Cut, &Cut)) {
+        match a.best(b, extremum, (start, end)) {
+            (line, None) => self.push(end, line),
+            (first, Some((crossing, second))) => {
+                self.push(&crossing, first);
+                self.push(end, second);
+            }
+        }
     }
 
     /// A sweep cannot stop half-way, so before a long one this asks whether its results will fit.
