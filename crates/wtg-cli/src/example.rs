@@ -4,7 +4,12 @@ use crate::failure::{Failure, Outcome};
 use crate::output;
 
 /// The name, what the game shows, and its text.
-const GAMES: [(&str, &str, &str); 6] = [
+const GAMES: [(&str, &str, &str); 7] = [
+    (
+        "delivery",
+        "the game of the tutorial: a deadline, traffic and a toll",
+        include_str!("../games/delivery.wtg"),
+    ),
     (
         "two-routes",
         "two clocks, and an adversary who picks the route",

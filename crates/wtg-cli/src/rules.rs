@@ -97,14 +97,11 @@ pub(crate) fn sentence(strategy: &Strategy, location: LocationId, advice: &Advic
             format!(", when {}", advice.when.display(&strategy.operator().clock_names(location)))
         }
     };
-    let may_be_late = match &advice.timing {
-        Timing::Exactly(delay) => !is_zero(delay),
-        timing => *timing != Timing::LongEnough,
-    };
-    let proviso = if is_answer(strategy, location) && may_be_late {
-        " (or before Min leaves, if that keeps the promise)"
-    } else {
-        ""
+    let proviso = match &advice.timing {
+        _ if !is_answer(strategy, location) => "",
+        Timing::Exactly(delay) if is_zero(delay) => "",
+        Timing::LongEnough => " (if that keeps the promise)",
+        _ => " (or just before Min would move, if that keeps the promise)",
     };
     let (name, stages, action) =
         (here.name(), stages(&advice.stages), action(strategy, location, advice));

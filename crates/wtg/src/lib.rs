@@ -39,3 +39,7 @@ pub use wtg_budget::{Budget, Exhausted};
 pub use wtg_num::{Extended, Rational};
 pub use wtg_valiter::{Bounds, Keep, Values};
 pub use {wtg_formats as formats, wtg_model as model, wtg_pwl as pwl, wtg_strategy as strategy};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/library.md")]
+struct Manual;

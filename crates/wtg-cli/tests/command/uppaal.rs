@@ -4,6 +4,8 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
+use crate::run::{Run, WTG};
+
 /// A million states, the last of which is worth reaching if the way out is dear.
 const COUNTER: &str = "int[0,1000] low, high; const int WAY_OUT = 7;
     process P() {
@@ -18,10 +20,9 @@ const COUNTER: &str = "int[0,1000] low, high; const int WAY_OUT = 7;
 fn run(files: &[(&str, &[u8])], command: &str, flags: &[&str]) -> (i32, String, String) {
     let folder = tempfile::tempdir().unwrap();
     files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
-    let mut wtg = Command::new(env!("CARGO_BIN_EXE_wtg"));
-    let output = wtg.current_dir(&folder).args([command, files[0].0]).args(flags).output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+    let run =
+        Run::of(Command::new(WTG).current_dir(&folder).args([command, files[0].0]).args(flags), "");
+    (run.code.unwrap(), run.out, run.err)
 }
 
 fn solve(files: &[(&str, &[u8])], flags: &[&str]) -> (i32, Value) {

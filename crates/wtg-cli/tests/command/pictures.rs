@@ -1,19 +1,16 @@
 //! `wtg plot` and `wtg report`, run on the fixtures.
 
-use std::process::{Command, Output};
+use crate::run::{ROOT, Run, wtg};
 
-const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
-
-fn run(line: &str) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_wtg"));
-    command.current_dir(ROOT).args(line.split(' ')).output().unwrap()
+fn run(line: &str) -> Run {
+    wtg(&line.split(' ').collect::<Vec<_>>(), "")
 }
 
 #[track_caller]
 fn assert_prints(line: &str, code: i32, expected: &[&str]) {
     let output = run(line);
-    let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-    assert_eq!(output.status.code(), Some(code), "{text}");
+    let text = output.out + &output.err;
+    assert_eq!(output.code, Some(code), "{text}");
     for part in expected {
         assert!(text.contains(part), "no `{part}` in {text}");
     }
@@ -21,9 +18,9 @@ fn assert_prints(line: &str, code: i32, expected: &[&str]) {
 
 #[test]
 fn the_picture_in_the_docs_is_current() {
-    let drawn = run("plot fixtures/two-routes.wtg --fix y=0 --colour move").stdout;
+    let drawn = run("plot fixtures/two-routes.wtg --fix y=0 --colour move").out;
     let kept = std::fs::read_to_string(format!("{ROOT}/docs/two-routes.svg")).unwrap();
-    assert_eq!(String::from_utf8(drawn).unwrap(), kept.replace('\r', ""));
+    assert_eq!(drawn, kept.replace('\r', ""));
 }
 
 #[test]

@@ -1,26 +1,13 @@
 //! `wtg check`, as a user runs it.
 
-use std::io::Write;
-use std::process::{Command, Stdio};
-
 use serde_json::{Value, json};
 
-const EXAMPLE: &str = include_str!("../../../fixtures/worked-example.wtg");
+const EXAMPLE: &str = include_str!("../../../../fixtures/worked-example.wtg");
 
 /// The exit code, and standard output followed by standard error.
 fn check(game: &str, flags: &[&str]) -> (Option<i32>, String) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_wtg"));
-    command.args(["check", "-"]).args(flags);
-    let mut child = command
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    // A usage error ends the command before it reads.
-    let _ = child.stdin.take().unwrap().write_all(game.as_bytes());
-    let output = child.wait_with_output().unwrap();
-    (output.status.code(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
+    let run = crate::run::wtg(&[&["check", "-"], flags].concat(), game);
+    (run.code, run.out + &run.err)
 }
 
 #[test]

@@ -1,0 +1,12 @@
+//! The `wtg` command, as a user runs it.
+
+mod check;
+mod controllers;
+#[cfg(target_os = "linux")]
+mod limits;
+#[cfg(unix)]
+mod manual;
+mod pictures;
+mod run;
+mod solve;
+mod uppaal;
