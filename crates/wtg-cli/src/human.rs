@@ -22,13 +22,7 @@ impl Human<'_> {
 
     /// Asks until the reply is a legal move, or declines to make one.
     fn ask(&self, at: &Configuration, proposal: Option<&Move>) -> Option<Move> {
-        let own =
-            self.game.moves(at).filter(|(edge, _)| self.game.edge(*edge).player() == self.player);
-        let in_time = own.filter_map(|(edge, delays)| match proposal {
-            Some(proposal) => Some((edge, delays.until(&proposal.delay)?)),
-            None => Some((edge, delays)),
-        });
-        let moves: Vec<(EdgeId, Delays)> = in_time.collect();
+        let moves = self.game.moves_of(self.player, at, proposal.map(|proposal| &proposal.delay));
         moves.first()?;
         note(format_args!("\n{}, weight so far {}", text::configuration(self.game, at), self.paid));
         if let Some(Move { delay, edge }) = proposal {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use wtg_num::Rational;
 
-use crate::{EdgeId, Game, LocationId};
+use crate::{EdgeId, Game, LocationId, Player};
 
 /// A location and a value for each clock.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -52,8 +52,7 @@ impl Delays {
     }
 
     /// The delays up to and including `latest`, if there are any.
-    #[must_use]
-    pub fn until(&self, latest: &Rational) -> Option<Delays> {
+    fn until(&self, latest: &Rational) -> Option<Delays> {
         if self.contains(latest) {
             return Some(Delays {
                 latest: Some(latest.clone()),
@@ -143,6 +142,21 @@ impl Game {
     pub fn moves(&self, from: &Configuration) -> impl Iterator<Item = (EdgeId, Delays)> {
         let edges = self.outgoing(from.location).iter();
         edges.filter_map(move |&edge| Some((edge, self.delays(from, edge)?)))
+    }
+
+    /// The [moves](Game::moves) of one player, with no delay above `latest`.
+    pub fn moves_of(
+        &self,
+        player: Player,
+        from: &Configuration,
+        latest: Option<&Rational>,
+    ) -> Vec<(EdgeId, Delays)> {
+        let own = self.moves(from).filter(|(edge, _)| self.edge(*edge).player() == player);
+        let in_time = |(edge, delays): (EdgeId, Delays)| match latest {
+            Some(latest) => Some((edge, delays.until(latest)?)),
+            None => Some((edge, delays)),
+        };
+        own.filter_map(in_time).collect()
     }
 
     /// The configuration after a move, and the move's weight. A final weight is not included.

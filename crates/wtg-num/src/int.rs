@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
 use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::sync::Arc;
 
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -17,7 +18,7 @@ pub struct Int(Repr);
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Repr {
     Small(i64),
-    Big(Box<BigInt>),
+    Big(Arc<BigInt>),
 }
 
 impl Int {
@@ -140,10 +141,11 @@ macro_rules! from_machine {
         impl From<$type> for Int {
             #[inline]
             fn from(n: $type) -> Int {
-                match n.to_i64() {
-                    Some(n) => Int(Repr::Small(n)),
-                    None => Int(Repr::Big(Box::new(n.into()))),
+                #[cold]
+                fn big(n: $type) -> Int {
+                    BigInt::from(n).into()
                 }
+                n.to_i64().map_or_else(|| big(n), |n| Int(Repr::Small(n)))
             }
         }
         impl From<$type> for crate::Rational {
@@ -159,7 +161,7 @@ from_machine!(i32, i64, i128, u32, u64, usize);
 
 impl From<BigInt> for Int {
     fn from(n: BigInt) -> Int {
-        Int(n.to_i64().map_or_else(|| Repr::Big(Box::new(n)), Repr::Small))
+        Int(n.to_i64().map_or_else(|| Repr::Big(Arc::new(n)), Repr::Small))
     }
 }
 

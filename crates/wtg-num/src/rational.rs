@@ -6,6 +6,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::num::NonZeroI64;
 use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::sync::Arc;
 
 use num_integer::Integer;
 use num_rational::BigRational;
@@ -21,26 +22,11 @@ use crate::int::gcd;
 pub struct Rational(Repr);
 
 /// Denominators are positive. `Big` only holds what `Small` cannot, so equal numbers have equal
-/// representations.
-#[derive(Eq)]
+/// representations. It is shared, which keeps the code that clones or drops a number tiny.
+#[derive(Clone, Eq)]
 enum Repr {
     Small(i64, NonZeroI64),
-    Big(Box<BigRational>),
-}
-
-/// Not derived, so that the inline case is a copy at every call site.
-impl Clone for Repr {
-    #[inline(always)]
-    fn clone(&self) -> Repr {
-        #[cold]
-        fn big(q: &BigRational) -> Repr {
-            Repr::Big(Box::new(q.clone()))
-        }
-        match self {
-            Repr::Small(n, d) => Repr::Small(*n, *d),
-            Repr::Big(q) => big(q),
-        }
-    }
+    Big(Arc<BigRational>),
 }
 
 /// `BigRational` compares and hashes by repeated division, to allow for forms that are not reduced.
@@ -164,7 +150,7 @@ impl Rational {
     }
 
     /// How `self * factor` compares with `other`. It is faster than multiplying, as it takes no gcd.
-    #[inline]
+    #[inline(always)]
     pub fn cmp_product(&self, factor: &Rational, other: &Rational) -> Ordering {
         if let (Some((a, b)), Some((c, d)), Some((e, f))) =
             (self.small(), factor.small(), other.small())
@@ -206,7 +192,7 @@ impl Rational {
         let (n, d) = (n / divisor, d / divisor);
         match (i64::try_from(n), i64::try_from(d).ok().and_then(NonZeroI64::new)) {
             (Ok(n), Some(d)) => Rational(Repr::Small(n, d)),
-            _ => Rational(Repr::Big(Box::new(BigRational::new_raw(n.into(), d.into())))),
+            _ => Rational(Repr::Big(Arc::new(BigRational::new_raw(n.into(), d.into())))),
         }
     }
 }
@@ -222,7 +208,7 @@ macro_rules! arithmetic {
     ($trait:ident $method:ident, $on_integers:expr, $on_fractions:expr) => {
         impl $trait<&Rational> for &Rational {
             type Output = Rational;
-            #[inline]
+            #[inline(always)]
             fn $method(self, other: &Rational) -> Rational {
                 #[inline(never)]
                 fn general(p: &Rational, q: &Rational) -> Rational {
@@ -296,7 +282,7 @@ impl From<BigRational> for Rational {
     fn from(q: BigRational) -> Rational {
         match (q.numer().to_i64(), q.denom().to_i64().and_then(NonZeroI64::new)) {
             (Some(n), Some(d)) => Rational(Repr::Small(n, d)),
-            _ => Rational(Repr::Big(Box::new(q))),
+            _ => Rational(Repr::Big(Arc::new(q))),
         }
     }
 }

@@ -75,7 +75,7 @@ pub(crate) struct Interval {
 impl Interval {
     pub(crate) const ALL: Interval = Interval { start: Cut::START, end: Cut::Infinity };
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn between(start: Cut, end: Cut) -> Option<Interval> {
         (start < end).then_some(Interval { start, end })
     }

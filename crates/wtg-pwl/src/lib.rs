@@ -23,6 +23,7 @@
 //! else is a bug in the caller and may panic.
 
 mod affine;
+mod comparison;
 mod cone;
 mod constraint;
 mod cover;

@@ -1,6 +1,7 @@
 //! Integer vectors in homogeneous coordinates: entry 0 is the constant, entry `i + 1` clock `i`.
 
 use std::cmp::Ordering;
+use std::sync::Arc;
 
 use smallvec::SmallVec;
 use wtg_num::{Int, Rational};
@@ -13,7 +14,7 @@ const ENTRY_LIMIT: i64 = 1 << 61;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Row {
     Inline(u8, [i64; INLINE]),
-    Wide(Box<[Int]>),
+    Wide(Arc<[Int]>),
 }
 
 #[inline]

@@ -5,8 +5,9 @@ use wtg_model::{Configuration, Move, Player};
 use wtg_num::{Extended, Rational};
 use wtg_pwl::{Affine, Extremum, Formula, Polyhedron};
 
+use crate::random::share_of;
 use crate::rule::delays_into;
-use crate::{Agent, PlayError, Rule, Strategy};
+use crate::{Agent, PlayError, Rule, Step, Strategy};
 
 /// A [`Strategy`] with its memory of one play. Ask it for moves through [`Agent`].
 #[derive(Clone, Debug)]
@@ -107,10 +108,8 @@ impl Agent for Controller<'_> {
             }
         }
         // The player has nothing to lose any more, but must still move.
-        let game = strategy.game();
-        let mut moves =
-            game.moves(at).filter(|(edge, _)| game.edge(*edge).player() == strategy.player());
-        Ok(moves.next().map(|(edge, delays)| Move::new(crate::random::share_of(&delays, 0), edge)))
+        let moves = strategy.game().moves_of(strategy.player(), at, None);
+        Ok(moves.first().map(|(edge, delays)| Move::new(share_of(delays, 0), *edge)))
     }
 
     fn answer(
@@ -134,7 +133,7 @@ impl Agent for Controller<'_> {
         Ok(None)
     }
 
-    fn observe(&mut self, step: &crate::Step) {
+    fn observe(&mut self, step: &Step) {
         self.credit -= &step.weight;
     }
 }

@@ -148,10 +148,8 @@ impl Play {
         let (game, mover) = (&self.game, self.mover());
         match game.location(self.end.location).kind() {
             LocationKind::Target => Ending::Target,
-            _ if game.moves(&self.end).any(|(edge, _)| game.edge(edge).player() == mover) => {
-                Ending::CutShort
-            }
-            _ => Ending::Stuck,
+            _ if game.moves_of(mover, &self.end, None).is_empty() => Ending::Stuck,
+            _ => Ending::CutShort,
         }
     }
 

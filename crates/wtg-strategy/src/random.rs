@@ -37,13 +37,7 @@ impl Random {
     }
 
     fn draw(&mut self, at: &Configuration, latest: Option<&Rational>) -> Option<Move> {
-        let own =
-            self.game.moves(at).filter(|(edge, _)| self.game.edge(*edge).player() == self.player);
-        let early_enough = own.filter_map(|(edge, delays)| match latest {
-            Some(latest) => Some((edge, delays.until(latest)?)),
-            None => Some((edge, delays)),
-        });
-        let moves: Vec<_> = early_enough.collect();
+        let moves = self.game.moves_of(self.player, at, latest);
         let (edge, delays) =
             moves.get(self.rng.random_range(0..moves.len().max(1) as u32) as usize)?;
         // The ends of an interval are where mistakes show, so they come up more often.

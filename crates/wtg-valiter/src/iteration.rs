@@ -197,7 +197,7 @@ impl Iteration {
 
     /// Takes as given an upper bound on the value of a location, over its own clocks. It may be
     /// partial. A bound that is not true makes every result meaningless.
-    pub fn assume_at_most(
+    fn assume_at_most(
         &mut self,
         location: LocationId,
         bound: &Function,

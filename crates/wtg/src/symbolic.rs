@@ -6,7 +6,7 @@ use wtg_budget::{Budget, Exhausted};
 use wtg_model::Guard;
 use wtg_num::Rational;
 use wtg_scc::{Analysis, Class, Finiteness, Start};
-use wtg_valiter::{Iteration, Keep, Plan};
+use wtg_valiter::{Bounds, Iteration, Keep, Plan};
 
 use crate::solution::Functions;
 use crate::{Phase, Solution, Solver, Status};
@@ -16,8 +16,9 @@ const PASSES_WITHOUT_REGIONS: u64 = 128;
 /// At first it may have this many states for each piece that the iteration has computed, so that a
 /// game with large constants does not pay for regions that it does not need.
 const STATES_PER_PIECE: u64 = 200;
-/// On a game of the three classes, the static schema is tried after this many more rounds.
-const ROUNDS_WITHOUT_STATIC: u32 = 12;
+/// On a game of the three classes, the static schema is tried after this many rounds that hardly
+/// narrow the bounds.
+const VAIN_ROUNDS: u32 = 12;
 
 /// What brought the bounds within epsilon.
 #[derive(PartialEq, Eq)]
@@ -64,9 +65,10 @@ impl Solver {
         iteration: &mut Iteration,
         solution: &mut Solution,
     ) -> Result<Finisher, Exhausted> {
-        let (mut regions, mut states_tried, mut rounds_since) = (None::<Analysis>, 0, 0);
+        let (mut regions, mut states_tried, mut vain_rounds) = (None::<Analysis>, 0, 0);
         loop {
             self.monitor.enter(Phase::Iterating);
+            let before = iteration.bounds();
             iteration.advance(&self.epsilon, &self.budget)?;
             self.record(solution, &iteration.bounds());
             if iteration.is_within(&Rational::ZERO, &self.budget)? {
@@ -90,10 +92,11 @@ impl Solver {
             if is_close && !regions.as_ref().is_some_and(is_divergent) {
                 return Ok(Finisher::Iteration);
             }
-            rounds_since += u32::from(
-                regions.as_ref().is_some_and(|r| r.is_approximable() && !is_divergent(r)),
-            );
-            if rounds_since == ROUNDS_WITHOUT_STATIC && self.finish_statically(solution) {
+            let has_static =
+                regions.as_ref().is_some_and(|r| r.is_approximable() && !is_divergent(r));
+            let is_in_vain = has_static && !has_narrowed(&before, &iteration.bounds());
+            vain_rounds += u32::from(is_in_vain);
+            if is_in_vain && vain_rounds == VAIN_ROUNDS && self.finish_statically(solution) {
                 return Ok(Finisher::StaticSchema);
             }
         }
@@ -144,4 +147,10 @@ impl Solver {
 
 fn is_divergent(regions: &Analysis) -> bool {
     regions.is_approximable() && regions.class() == Some(Class::Divergent)
+}
+
+/// Whether the gap has shrunk by an eighth, so that more such rounds would close it.
+fn has_narrowed(before: &Bounds, after: &Bounds) -> bool {
+    let gap = |bounds: &Bounds| Some(bounds.upper().finite()? - bounds.lower().finite()?);
+    gap(before).zip(gap(after)).is_some_and(|(before, after)| after < before * Rational::new(7, 8))
 }

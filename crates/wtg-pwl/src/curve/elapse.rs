@@ -35,40 +35,33 @@ impl Sweep {
     }
 
     #[inline]
+    fn push(&mut self, end: &Cut, line: &Line) {
+        if self.segments.last().is_none_or(|last| last.line != *line) {
+            self.segments.push(Segment { end: end.clone(), line: line.clone() });
+        }
+    }
+
+    #[inline]
     fn push_best(&mut self, a: &Line, b: &Line, extremum: Extremum, (start, end): (&Cut, &Cut)) {
-        let mut push = |end: &Cut, line: &Line| {
-            if self.segments.last().is_none_or(|last| last.line != *line) {
-                self.segments.push(Segment { end: end.clone(), line: line.clone() });
-            }
-        };
         match a.best(b, extremum, (start, end)) {
-            (line, None) => push(end, line),
+            (line, None) => self.push(end, line),
             (first, Some((crossing, second))) => {
-                push(end, second);
-                push(&crossing, first);
+                self.push(end, second);
+                self.push(&crossing, first);
             }
         }
     }
 
-    /// Writes the segments inside `within` over a curve that is no longer needed.
-    fn finish(self, within: &Interval, mut curve: Curve) -> Curve {
-        curve.0.clear();
-        curve.0.reserve_exact(self.segments.len() + 1);
-        curve.extend_to(&within.start, &Line::Undefined);
-        for Segment { end, line } in
-            self.segments.iter().rev().skip_while(|s| s.end <= within.start)
-        {
-            if *end >= within.end {
-                curve.push(&within.end, line);
-                break;
-            }
-            curve.push(end, line);
-        }
-        curve.extend_to(&Cut::Infinity, &Line::Undefined);
-        if curve.0.capacity() > 2 * curve.0.len() + 4 {
-            curve.0.shrink_to_fit();
-        }
-        curve
+    /// Whether the segments so far begin where this line ends, so that going on to them gains nothing
+    /// that stopping at `end` does not.
+    #[inline]
+    fn continues(&self, line: &Line, end: &Cut) -> bool {
+        self.segments.last().zip(end.number()).is_some_and(|(last, x)| last.line.agrees_at(line, x))
+    }
+
+    fn finish(mut self, within: &Interval) -> Curve {
+        self.segments.reverse();
+        Curve(self.segments).trimmed(within)
     }
 }
 
@@ -89,9 +82,13 @@ impl Curve {
                 break;
             }
             let here = best_on_segment(line, end, extremum, &sweep.waiting);
-            sweep.push_best(&here, &sweep.carry(end), extremum, (self.start_of(index), end));
+            if sweep.continues(line, end) {
+                sweep.push(end, &here);
+            } else {
+                sweep.push_best(&here, &sweep.carry(end), extremum, (self.start_of(index), end));
+            }
         }
-        sweep.finish(within, self)
+        sweep.finish(within)
     }
 
     /// `self` is the cost of Min's stopping, and `threats` that of Max's.
@@ -120,7 +117,7 @@ impl Curve {
                 }
             }
         }
-        sweep.finish(within, Curve::default()).map(|line| match line {
+        sweep.finish(within).map(|line| match line {
             Line::PosInf => Line::Undefined,
             _ => line.clone(),
         })

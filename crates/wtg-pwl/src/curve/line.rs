@@ -105,7 +105,7 @@ impl Line {
     }
 
     /// Compares two defined lines between two cuts. Touching at an end is no crossing.
-    #[inline]
+    #[inline(always)]
     pub(super) fn order(&self, other: &Line, start: &Cut, end: &Cut) -> Order {
         let (Line::Finite { slope: a, offset: b }, Line::Finite { slope: c, offset: d }) =
             (self, other)
@@ -127,7 +127,7 @@ impl Line {
 
     /// The preferred line between two cuts and, if they cross, the crossing with the line after it.
     /// An undefined line is never preferred.
-    #[inline]
+    #[inline(always)]
     pub(super) fn best<'a>(
         &'a self,
         other: &'a Line,

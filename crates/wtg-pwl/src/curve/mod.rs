@@ -66,20 +66,37 @@ impl Curve {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, end: &Cut, line: &Line) {
         if let Some(index) = self.0.len().checked_sub(1) {
             let last = &self.0[index];
-            let agrees = |x: &Rational| last.line.agrees_at(line, x);
-            if last.line == *line || last.end.point_until(end).is_some_and(agrees) {
+            if last.line == *line {
                 self.0[index].end = end.clone();
                 return;
             }
-            if self.start_of(index).point_until(&last.end).is_some_and(agrees) {
-                self.0.pop();
+            if (matches!(last.end, Cut::Below(_)) || matches!(self.start_of(index), Cut::Below(_)))
+                && self.absorbs_point(end, line)
+            {
+                return;
             }
         }
         self.0.push(Segment { end: end.clone(), line: line.clone() });
+    }
+
+    /// If the last segment or the next is a single point on the other's line, makes the two one.
+    #[inline(never)]
+    fn absorbs_point(&mut self, end: &Cut, line: &Line) -> bool {
+        let index = self.0.len() - 1;
+        let last = &self.0[index];
+        let agrees = |x: &Rational| last.line.agrees_at(line, x);
+        if !last.end.point_until(end).is_some_and(agrees) {
+            if !self.start_of(index).point_until(&last.end).is_some_and(agrees) {
+                return false;
+            }
+            self.0[index].line = line.clone();
+        }
+        self.0[index].end = end.clone();
+        true
     }
 
     /// The start, the end and the line of each segment that has one.
@@ -124,6 +141,23 @@ impl Curve {
         curve.push(&within.end, &change(&self.0[last].line));
         curve.extend_to(&Cut::Infinity, &Line::Undefined);
         curve
+    }
+
+    /// The curve inside the interval, and nothing outside it. The segments may include single points
+    /// that lie on a neighbour.
+    fn trimmed(mut self, within: &Interval) -> Curve {
+        let last = self.0.partition_point(|segment| segment.end < within.end);
+        self.0.truncate(last + 1);
+        self.0[last].end = within.end.clone();
+        let has_point = (0..=last).any(|i| self.start_of(i).point_until(&self.0[i].end).is_some());
+        if has_point || within.start != Cut::START {
+            return self.map_within(within, Line::clone);
+        }
+        self.extend_to(&Cut::Infinity, &Line::Undefined);
+        if self.0.capacity() > 2 * self.0.len() + 4 {
+            self.0.shrink_to_fit();
+        }
+        self
     }
 
     /// Combines the two lines of each segment of the common refinement.

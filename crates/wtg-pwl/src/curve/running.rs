@@ -63,8 +63,15 @@ impl RunningEnvelope {
     }
 
     fn merge(&mut self, offered: &[Segment], offset: &Rational, within: &Interval) {
-        const NOTHING: &[Segment] = &[Segment { end: Cut::Infinity, line: Line::Undefined }];
-        let mut old = if self.best.0.is_empty() { NOTHING } else { &self.best.0 };
+        if self.best.0.is_empty() {
+            let shifted =
+                |s: &Segment| Segment { end: s.end.clone(), line: s.line.shifted(offset) };
+            self.best.0.reserve(offered.len() + 2);
+            self.best.0.extend(offered.iter().map(shifted));
+            self.best = std::mem::take(&mut self.best).trimmed(within);
+            return;
+        }
+        let mut old = &self.best.0[..];
         let merged = &mut self.spare;
         merged.0.clear();
         merged.0.reserve(old.len() + offered.len() + 2);
@@ -104,7 +111,7 @@ impl RunningEnvelope {
         let curve = match rate {
             _ if best.0.is_empty() => Curve::uniform(Line::Undefined),
             Some(rate) => best.elapse(extremum, rate, interval(within), spare),
-            None => best.map_within(interval(within), Line::clone),
+            None => best.trimmed(interval(within)),
         };
         Function { dimension: within.dimension, body: Body::Curve(curve) }
     }

@@ -27,6 +27,17 @@ fn limits_that_iteration_only_approaches_are_enclosed() {
 }
 
 #[test]
+fn an_upper_bound_that_falls_as_one_over_the_horizon_is_enclosed() {
+    let game = read(
+        "clock x, y\nmin walk\nmax judge urgent\ntarget caught cost 2*y\ntarget stopped cost 1 - 2*x
+         walk -> judge when x <= 2\njudge -> caught\njudge -> walk reset y
+         walk -> stopped when y == 0 and x <= 2",
+    );
+    let solution = Solver::new(&game).solve().unwrap();
+    assert_eq!((solution.status(), solution.bounds().lower()), (Status::Approximate, &number("0")));
+}
+
+#[test]
 fn a_long_fall_that_ends_is_not_minus_infinity() {
     let game = read(
         "clock x\nmin ask\nmax give\ntarget end
