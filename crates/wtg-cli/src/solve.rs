@@ -131,6 +131,8 @@ impl Arguments {
             writeln!(out, "is the value at most {threshold}? {verdict}")?;
         }
         let Some(values) = self.shown(solution) else { return Ok(()) };
+        // The functions may take long to print, and the answer should not wait for them.
+        out.flush()?;
         let suffix = if solution.status() == wtg::Status::Exact { "" } else { " (an upper bound)" };
         for location in solution.game().location_ids() {
             writeln!(out, "\n{}{suffix}:", solution.game().location(location).name())?;

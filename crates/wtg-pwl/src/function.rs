@@ -177,11 +177,13 @@ impl Function {
     pub fn pieces(&self) -> Vec<Piece> {
         let place = |piece: &Piece| (piece.domain.vertices(), piece.domain.interior_point());
         let mut pieces = self.overlapping_pieces();
-        if self.dimension > 1 {
-            pieces.sort_by_cached_key(|piece| (piece.formula.level(), place(piece)));
-            let cells = Function::agreeing(self.dimension, pieces).into_cells();
-            let cells = cover::disjoint(cells, &Budget::unlimited()).expect("no limit to reach");
-            pieces = cells.into_iter().map(Piece::from).collect();
+        if self.dimension > 1 && pieces.len() > 1 {
+            for step in [cover::enlarged, cover::disjoint] {
+                pieces.sort_by_cached_key(|piece| (piece.formula.level(), place(piece)));
+                let cells = Function::agreeing(self.dimension, pieces).into_cells();
+                let cells = step(cells, &Budget::unlimited()).expect("no limit to reach");
+                pieces = cells.into_iter().map(Piece::from).collect();
+            }
             pieces.sort_by_cached_key(place);
         }
         for Piece { domain, formula } in &mut pieces {

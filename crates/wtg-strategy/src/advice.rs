@@ -1,11 +1,15 @@
 //! Rules as a person wants to read them: one for each move, however the values vary.
 
+use rustc_hash::FxHashMap;
 use wtg_budget::{Budget, Exhausted};
 use wtg_model::{EdgeId, LocationId};
 use wtg_pwl::Polyhedron;
 
 use crate::extraction::support;
 use crate::{Strategy, Timing};
+
+/// How far back a stage looks for the same advice, which keeps long histories from taking long.
+const RECENT: usize = 64;
 
 /// A move, and where and at which stages a strategy makes it.
 #[derive(Clone, Debug)]
@@ -29,14 +33,13 @@ impl Strategy {
         for rules in self.rules(location, budget)?.chunk_by(|a, b| a.stage == b.stage) {
             let (earlier, stage) = (advice.len(), rules[0].stage);
             let mut moves: Vec<(EdgeId, &Timing, Vec<Polyhedron>)> = Vec::new();
+            let mut places = FxHashMap::default();
             for rule in rules {
-                match moves
-                    .iter_mut()
-                    .find(|(edge, timing, _)| (*edge, *timing) == (rule.edge, &rule.timing))
-                {
-                    Some((.., sets)) => sets.push(rule.when.clone()),
-                    None => moves.push((rule.edge, &rule.timing, vec![rule.when.clone()])),
-                }
+                let place = *places.entry((rule.edge, &rule.timing)).or_insert_with(|| {
+                    moves.push((rule.edge, &rule.timing, Vec::new()));
+                    moves.len() - 1
+                });
+                moves[place].2.push(rule.when.clone());
             }
             for (edge, timing, sets) in moves {
                 for when in
@@ -65,6 +68,3 @@ impl Strategy {
         Ok(advice)
     }
 }
-
-/// How far back a stage looks for the same advice, which keeps long histories from taking long.
-const RECENT: usize = 64;

@@ -1,5 +1,6 @@
 //! Finds the moves that achieve one application of F.
 
+use rustc_hash::FxHashMap;
 use wtg_budget::{Budget, Exhausted};
 use wtg_model::{EdgeId, LocationId, LocationKind, Player};
 use wtg_num::{Extended, Rational};
@@ -23,13 +24,18 @@ pub(crate) struct Choice<'a, After> {
     pub(crate) budget: &'a Budget,
 }
 
-/// A move, with the valuations at which it is good enough.
-struct Offer {
-    good: Function,
+/// The best moment in one piece of the cost of one edge.
+struct Way {
+    from: Polyhedron,
+    /// What it costs if Max does not move first.
+    cost: Formula,
     timing: Timing,
     edge: EdgeId,
     window: Piece,
 }
+
+/// A way, and the value on the valuations at which that way achieves it.
+type Offer<'w> = (&'w Way, Function);
 
 /// The same set with the value 0, in as few pieces as merging finds.
 pub(crate) fn support(
@@ -80,26 +86,105 @@ impl<'a, After: Fn(LocationId) -> Option<&'a Function>> Choice<'a, After> {
         Ok(value.replacing(self.hopeless(), None))
     }
 
-    /// Rules that achieve `value`, which is a part of [`Choice::value`]. Only Max's answers in a
-    /// `both` location overlap: which of them he can use depends on Min's proposal.
+    /// Rules that achieve `value`, which is a part of [`Choice::value`].
     pub(crate) fn rules(
         &self,
         value: &Function,
         stage: Option<u64>,
     ) -> Result<Vec<Rule>, Exhausted> {
-        let kind = self.operator.game().location(self.location).kind();
-        let may_overlap = (kind, self.player) == (LocationKind::Both, Player::Max);
-        let mut offers = Vec::new();
+        let (mut rules, mut open) = (Vec::new(), value.clone());
         for set in self.domain {
-            let value = value.restricted(set);
-            if value.size() > 0 {
-                self.collect_offers(set, &value, &mut offers)?;
+            let mut value = open.restricted(set);
+            if value.size() == 0 {
+                continue;
+            }
+            open = open.outside(&value, self.budget)?;
+            let (ways, threats) = self.ways(set)?;
+            if !self.is_answer() && threats.size() == 0 {
+                value = self.match_formulas(&value, &ways, stage, &mut rules)?;
+            }
+            let mut offers = Vec::new();
+            for way in ways.iter().take_while(|_| value.size() > 0) {
+                self.budget.check()?;
+                offers.extend(self.achieved(way, &threats, &value)?.map(|good| (way, good)));
+            }
+            self.share_out(offers, stage, &mut rules)?;
+        }
+        Ok(rules)
+    }
+
+    /// Whether these are Max's answers in a `both` location. Only they overlap: which of them he
+    /// can use depends on Min's proposal.
+    fn is_answer(&self) -> bool {
+        let kind = self.operator.game().location(self.location).kind();
+        (kind, self.player) == (LocationKind::Both, Player::Max)
+    }
+
+    /// Gives each piece to the ways that can be hit and have its very formula, and returns what is
+    /// left. That is usually nothing, which saves comparing every way with every piece.
+    fn match_formulas(
+        &self,
+        value: &Function,
+        ways: &[Way],
+        stage: Option<u64>,
+        rules: &mut Vec<Rule>,
+    ) -> Result<Function, Exhausted> {
+        let mut by_cost: FxHashMap<&Formula, Vec<&Way>> = FxHashMap::default();
+        for way in ways.iter().filter(|way| matches!(way.timing, Timing::Exactly(_))) {
+            by_cost.entry(&way.cost).or_default().push(way);
+        }
+        let mut matched = Vec::new();
+        for Piece { domain, formula } in value.overlapping_pieces() {
+            self.budget.check()?;
+            for &way in by_cost.get(&formula).into_iter().flatten() {
+                matched.extend(
+                    way.from
+                        .intersection(&domain)
+                        .map(|good| (way, Function::on(&good, formula.clone()))),
+                );
             }
         }
-        offers.sort_by_cached_key(|Offer { good, timing, edge, .. }| {
-            let (rank, waits) = match timing {
+        value.outside(&self.share_out(matched, stage, rules)?, self.budget)
+    }
+
+    /// The part of `value` that a way achieves, if there is any.
+    fn achieved(
+        &self,
+        way: &Way,
+        threats: &Function,
+        value: &Function,
+    ) -> Result<Option<Function>, Exhausted> {
+        let (here, budget) = (self.operator.game().location(self.location), self.budget);
+        let value = value.restricted(&way.from);
+        if value.size() == 0 {
+            return Ok(None);
+        }
+        let cost = if threats.size() == 0 || here.is_urgent() {
+            Function::on(&way.from, way.cost.clone())
+        } else {
+            let stop = vec![Function::on(&way.window.domain, way.window.formula.clone())];
+            Function::contest(stop, vec![threats.clone()], here.rate(), &way.from, budget)?
+                .completed(&way.from, &Extended::PosInf, budget)?
+        };
+        let missed = match self.player {
+            Player::Min => value.below(&cost, budget)?,
+            Player::Max => value.above(&cost, budget)?,
+        };
+        Ok(Some(value.outside(&missed, budget)?).filter(|good| good.size() > 0))
+    }
+
+    /// Makes rules of the offers, the plainest first, and returns the set that they cover.
+    fn share_out(
+        &self,
+        mut offers: Vec<Offer<'_>>,
+        stage: Option<u64>,
+        rules: &mut Vec<Rule>,
+    ) -> Result<Function, Exhausted> {
+        let dimension = self.dimension();
+        offers.sort_by_cached_key(|(way, good)| {
+            let (rank, waits) = match &way.timing {
                 Timing::Exactly(delay) => {
-                    (0, *delay != Affine::uniform(delay.dimension(), &Rational::ZERO))
+                    (0, *delay != Affine::uniform(dimension, &Rational::ZERO))
                 }
                 Timing::LongEnough => (2, true),
                 _ => (1, true),
@@ -108,29 +193,31 @@ impl<'a, After: Fn(LocationId) -> Option<&'a Function>> Choice<'a, After> {
                 rank,
                 good.overlapping_pieces().iter().map(|piece| flatness(&piece.domain)).min(),
                 waits,
-                *edge,
             )
         });
-        let (mut rules, mut covered) = (Vec::new(), Vec::new());
-        for Offer { good, timing, edge, window } in offers {
+        let mut covered = Function::undefined(dimension);
+        for (way, good) in offers {
             self.budget.check()?;
-            let pieces = good
-                .outside(&Function::agreeing(self.dimension(), covered.clone()), self.budget)?
-                .pieces();
-            rules.extend(pieces.iter().map(|piece| Rule {
-                when: piece.domain.clone(),
-                stage,
-                timing: timing.clone(),
-                edge,
-                window: window.domain.clone(),
-                worth: window.formula.clone(),
-                value: piece.formula.clone(),
-            }));
-            if !may_overlap && !pieces.is_empty() {
-                covered.extend(good.overlapping_pieces());
+            let pieces = good.outside(&covered, self.budget)?.pieces();
+            if !self.is_answer() && !pieces.is_empty() {
+                let sets = good.overlapping_pieces().into_iter().map(|piece| piece.domain);
+                covered = Function::union(
+                    dimension,
+                    vec![covered, support(dimension, sets, self.budget)?],
+                    self.budget,
+                )?;
             }
+            rules.extend(pieces.into_iter().map(|piece| Rule {
+                when: piece.domain,
+                stage,
+                timing: way.timing.clone(),
+                edge: way.edge,
+                window: way.window.domain.clone(),
+                worth: way.window.formula.clone(),
+                value: piece.formula,
+            }));
         }
-        Ok(rules)
+        Ok(covered)
     }
 
     /// The cost of taking each of a player's edges at once.
@@ -153,46 +240,28 @@ impl<'a, After: Fn(LocationId) -> Option<&'a Function>> Choice<'a, After> {
         })
     }
 
-    fn collect_offers(
-        &self,
-        set: &Polyhedron,
-        value: &Function,
-        offers: &mut Vec<Offer>,
-    ) -> Result<(), Exhausted> {
+    /// The player's ways from a set and, for Min, the cost of Max's moving first.
+    fn ways(&self, set: &Polyhedron) -> Result<(Vec<Way>, Function), Exhausted> {
         let (dimension, budget) = (self.dimension(), self.budget);
-        let (here, span) =
-            (self.operator.game().location(self.location), span(self.operator, self.location, set));
+        let span = span(self.operator, self.location, set);
         let threats = match self.player {
             Player::Min => self.costs(Player::Max, &span).map(|(_, cost)| cost).collect(),
             Player::Max => Vec::new(),
         };
         let threats = Function::envelope(Extremum::Max, dimension, threats, budget)?;
+        let mut ways = Vec::new();
         for (edge, cost) in self.costs(self.player, &span) {
             // Max takes over wherever his own edge pays him more than Min's.
             let raised = vec![threats.above(&cost, budget)?, cost];
             let cost = Function::envelope(Extremum::Max, dimension, raised, budget)?;
             for window in cost.replacing(self.hopeless(), None).overlapping_pieces() {
                 budget.check()?;
-                for (from, cost, timing) in self.ways_into(&window, set) {
-                    let cost = if threats.size() == 0 || here.is_urgent() {
-                        Function::on(&from, cost)
-                    } else {
-                        let stop = vec![Function::on(&window.domain, window.formula.clone())];
-                        Function::contest(stop, vec![threats.clone()], here.rate(), &from, budget)?
-                            .completed(&from, &Extended::PosInf, budget)?
-                    };
-                    let missed = match self.player {
-                        Player::Min => value.below(&cost, budget)?,
-                        Player::Max => value.above(&cost, budget)?,
-                    };
-                    let good = value.restricted(&from).outside(&missed, budget)?;
-                    if good.size() > 0 {
-                        offers.push(Offer { good, timing, edge, window: window.clone() });
-                    }
-                }
+                let way =
+                    |(from, cost, timing)| Way { from, cost, timing, edge, window: window.clone() };
+                ways.extend(self.ways_into(&window, set).into_iter().map(way));
             }
         }
-        Ok(())
+        Ok((ways, threats))
     }
 
     /// The best moments in a window: where from, at what cost, and whether they can be hit.

@@ -15,7 +15,7 @@ use wtg_budget::{Budget, Exhausted};
 pub(crate) use self::contest::contest;
 pub(crate) use self::elapse::{Shadow, future, past};
 pub(crate) use self::envelope::{Candidate, envelope};
-pub(crate) use self::tidy::{disjoint, tidy};
+pub(crate) use self::tidy::{disjoint, enlarged, tidy};
 use crate::cone::{Cone, Extent, Halfspace};
 use crate::row::Row;
 use crate::{Extremum, Formula};

@@ -60,6 +60,33 @@ fn union(a: &Cell, b: &Cell) -> Option<Cell> {
     Some(Cell { cone: a.cone.convex_union(&b.cone)?, formula: formula.clone() })
 }
 
+/// Pushes the walls of each cell out as far as the cells that agree with it reach. The result
+/// depends far less on how the function was computed, and has fewer and plainer cells.
+pub(crate) fn enlarged(cells: Vec<Cell>, budget: &Budget) -> Result<Vec<Cell>, Exhausted> {
+    let mut larger: Vec<Cell> = Vec::with_capacity(cells.len());
+    for Cell { cone, formula } in &cells {
+        budget.check()?;
+        if larger.iter().any(|cell| cell.cone.includes(cone)) {
+            continue;
+        }
+        let friends: Vec<&Cone> =
+            cells.iter().filter(|cell| cell.accepts(formula)).map(|cell| &cell.cone).collect();
+        let (mut walls, orthant) = (cone.halfspaces().to_vec(), Cone::orthant(cone.dimension()));
+        let mut cone = cone.clone();
+        for index in (0..walls.len()).rev().filter(|_| friends.len() > 1) {
+            let mut fewer = walls.clone();
+            fewer.remove(index);
+            if let Some(wider) = orthant.meet(&fewer)
+                && wider.is_covered_by(&friends, budget)?
+            {
+                (walls, cone) = (fewer, wider);
+            }
+        }
+        larger.push(Cell { cone, formula: formula.clone() });
+    }
+    tidy(larger, budget)
+}
+
 /// The same function in cells that do not overlap. A shared border goes to the thicker cell, and
 /// then to the one that comes first.
 pub(crate) fn disjoint(mut cells: Vec<Cell>, budget: &Budget) -> Result<Vec<Cell>, Exhausted> {
