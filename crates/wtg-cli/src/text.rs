@@ -79,6 +79,8 @@ pub(crate) fn edge(game: &Game, id: EdgeId) -> String {
         .then(|| format!("edge {}", id.index()));
     match edge.label().into_iter().chain(number.as_deref()).collect::<Vec<_>>().join(", ") {
         note if note.is_empty() => format!("{source} -> {destination}"),
+        // The names of a product of processes repeat all that the edge does not change.
+        note if edge.label().is_some() && source.len() + destination.len() > 40 => note,
         note => format!("{source} -> {destination} ({note})"),
     }
 }

@@ -1,6 +1,5 @@
 //! What stays fixed while an iteration runs.
 
-use smallvec::SmallVec;
 use wtg_budget::{Budget, Exhausted};
 use wtg_model::{ClockId, Configuration, Game, Guard, LocationId};
 use wtg_num::{Extended, Rational};
@@ -8,7 +7,7 @@ use wtg_pwl::{Extremum, Formula, Function, Polyhedron};
 use wtg_regions::Zone;
 
 use crate::layout::Layout;
-use crate::reach::{Scale, reachable};
+use crate::reach::{Reachable, Scale, reachable};
 use crate::{Keep, Operator, Plan, Progress};
 
 #[derive(Debug)]
@@ -19,8 +18,8 @@ pub(crate) struct Arena {
     pub(crate) keep: Keep,
     pub(crate) progress: Progress,
     scale: Scale,
-    /// By location, where its function is computed; `None` if everywhere.
-    zones: Option<Vec<SmallVec<[Zone; 1]>>>,
+    /// Where the functions are computed; `None` if everywhere.
+    pub(crate) reachable: Option<Reachable>,
 }
 
 impl Arena {
@@ -31,8 +30,8 @@ impl Arena {
             || (Operator::new(&game), Scale::new(&game, &start)),
         );
         let search = |detail| reachable(&operator, &layout, &scale, (&start, detail), budget);
-        let zones = detail.map(search).transpose()?;
-        Ok(Arena { operator, layout, start, keep, progress, scale, zones })
+        let reachable = detail.map(search).transpose()?;
+        Ok(Arena { operator, layout, start, keep, progress, scale, reachable })
     }
 
     #[inline]
@@ -41,7 +40,7 @@ impl Arena {
     }
 
     pub(crate) fn is_everywhere(&self) -> bool {
-        self.zones.is_none()
+        self.reachable.is_none()
     }
 
     fn polyhedron(&self, zone: &Zone) -> Option<Polyhedron> {
@@ -63,7 +62,7 @@ impl Arena {
     /// Convex sets that cover the domain of a location's function, and reach beyond its invariant.
     fn parts(&self, location: LocationId) -> impl Iterator<Item = Polyhedron> {
         let all = self.is_everywhere().then(|| Polyhedron::orthant(self.dimension(location)));
-        let zones = self.zones.iter().flat_map(move |zones| &zones[location.index()]);
+        let zones = self.reachable.iter().flat_map(move |all| &all.zones[location.index()]);
         zones.filter_map(|zone| self.polyhedron(zone)).chain(all)
     }
 
@@ -132,7 +131,7 @@ impl Arena {
         let after = |edge| value_of(self.game().edge(edge).destination());
         let apply = |part| self.operator.apply(location, &part, after, budget);
         let dimension = self.dimension(location);
-        let mut value = match self.zones.as_ref().map(|zones| &zones[location.index()][..]) {
+        let mut value = match self.reachable.as_ref().map(|all| &all.zones[location.index()][..]) {
             Some([zone]) => {
                 self.polyhedron(zone).map_or_else(|| Ok(Function::undefined(dimension)), apply)?
             }

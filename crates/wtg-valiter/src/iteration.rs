@@ -288,6 +288,12 @@ impl Iteration {
         }
     }
 
+    /// Whether the plan asked to stay [within regions](crate::Plan::within_regions), and its zones
+    /// were enough for that.
+    pub fn is_within_regions(&self) -> bool {
+        self.arena.reachable.as_ref().is_some_and(|reachable| reachable.is_within_regions)
+    }
+
     /// The number of passes that each component was allowed so far.
     pub fn depth(&self) -> u64 {
         self.depth

@@ -74,14 +74,21 @@ struct Search<'a> {
     room: usize,
 }
 
-/// The zones of each location, over its own clocks.
+#[derive(Debug)]
+pub(crate) struct Reachable {
+    /// By location, over its own clocks.
+    pub(crate) zones: Vec<SmallVec<[Zone; 1]>>,
+    /// Whether no zones were joined, so that none goes beyond the reachable regions.
+    pub(crate) is_within_regions: bool,
+}
+
 pub(crate) fn reachable(
     operator: &Operator,
     layout: &Layout,
     scale: &Scale,
     (start, detail): (&Configuration, Detail),
     budget: &Budget,
-) -> Result<Vec<SmallVec<[Zone; 1]>>, Exhausted> {
+) -> Result<Reachable, Exhausted> {
     let game = operator.game();
     let room = if let Detail::Regions(zones) = detail { zones } else { 0 };
     let mut search = Search { operator, scale, room };
@@ -116,7 +123,8 @@ pub(crate) fn reachable(
             }
         }
     }
-    Ok(entries.into_iter().map(|zones| zones.into_iter().map(|e| e.zone).collect()).collect())
+    let zones = entries.into_iter().map(|zones| zones.into_iter().map(|e| e.zone).collect());
+    Ok(Reachable { zones: zones.collect(), is_within_regions: search.room > 0 })
 }
 
 fn clocks_at_zero(zone: &Zone) -> impl Iterator<Item = bool> {

@@ -23,6 +23,7 @@
 
 mod horizon;
 mod monitor;
+mod regions;
 mod saved;
 mod solution;
 mod solver;

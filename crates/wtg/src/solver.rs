@@ -62,6 +62,7 @@ pub struct Solver {
     pub(crate) region_limit: usize,
     pub(crate) budget: Budget,
     pub(crate) monitor: Monitor,
+    is_watched: bool,
     pub(crate) earlier: Option<Solution>,
 }
 
@@ -81,6 +82,7 @@ impl Solver {
             region_limit: wtg_scc::Analysis::DEFAULT_LIMIT,
             budget: Budget::unlimited(),
             monitor: Monitor::default(),
+            is_watched: false,
             earlier: None,
         }
     }
@@ -145,9 +147,9 @@ impl Solver {
         self
     }
 
-    /// Shows the state of the work in this monitor.
+    /// Shows the state of the work in this monitor, which serves for one run.
     pub fn monitor(mut self, monitor: &Monitor) -> Solver {
-        self.monitor = monitor.clone();
+        (self.monitor, self.is_watched) = (monitor.clone(), true);
         self
     }
 
@@ -159,6 +161,10 @@ impl Solver {
 
     /// Runs until the answer is within epsilon or the budget ends.
     pub fn solve(&self) -> Result<Solution, SolveError> {
+        if !self.is_watched {
+            // The counts steer the solver, so every run needs its own.
+            return self.clone().monitor(&Monitor::default()).solve();
+        }
         self.validate()?;
         let began = Instant::now();
         let mut solution = self.nothing_yet();

@@ -160,6 +160,7 @@ impl Place<'_> {
         let bound = |index: Option<u32>| index.map_or(Some(None), |index| get(index).map(Some));
         let version =
             |&(number, index): &(u64, u32)| Some(Version { number, function: get(index)? });
+        self.history.is_sorted_by(|a, b| a.0 < b.0).then_some(())?;
         let history = self.history.iter().map(version).collect::<Option<_>>()?;
         Some(([bound(self.lower)?, bound(self.upper)?], history))
     }

@@ -38,6 +38,16 @@ fn an_upper_bound_that_falls_as_one_over_the_horizon_is_enclosed() {
 }
 
 #[test]
+fn a_cycle_that_never_settles_is_left_out_if_only_a_zone_reaches_it() {
+    let game = read(
+        "clock x\nmin s\nmin u urgent\nboth sink rate -1\ntarget end
+         s -> u when x == 0\ns -> u when x == 2\nu -> sink when x == 1\nu -> end when x <= 2
+         sink -> end by min\nsink -> sink by max when x > 1/2 reset x cost -3",
+    );
+    assert_eq!(Solver::new(&game).solve().unwrap().bounds().exact(), Some(&number("0")));
+}
+
+#[test]
 fn a_long_fall_that_ends_is_not_minus_infinity() {
     let game = read(
         "clock x\nmin ask\nmax give\ntarget end

@@ -41,9 +41,7 @@ fn one_thread_and_two_give_the_same_functions() {
         [1, 2].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
     for (seed, game) in (1..=2).flat_map(|clocks| solvable(clocks, 40)) {
         let (solver, clocks) = (Solver::new(&game).everywhere(), game.clocks().len());
-        let [one, two] = pools.each_ref().map(|pool| {
-            pool.install(|| solver.clone().monitor(&Default::default()).solve().unwrap())
-        });
+        let [one, two] = pools.each_ref().map(|pool| pool.install(|| solver.solve().unwrap()));
         assert_eq!(
             (one.trace(), printed(&one)),
             (two.trace(), printed(&two)),
