@@ -273,6 +273,27 @@ fn a_contest_is_that_of_one_clock_along_the_diagonal() {
 }
 
 #[test]
+fn an_envelope_of_hundreds_of_cells() {
+    let mut random = Random { rng: ChaCha8Rng::seed_from_u64(0), dimension: 2, scale: 4.into() };
+    let tile = |random: &mut Random| {
+        let [x, y] = [(); 2].map(|()| random.rng.random_range(0..30));
+        let forms = [([1, 0], -x - 3), ([-1, 0], x), ([0, 1], -y - 3), ([0, -1], y)];
+        let walls = forms.map(|(k, c)| Constraint::new(&Affine::new(k, c), Comparison::AtMost));
+        (walls.to_vec(), random.affine(1).into())
+    };
+    let plain = Plain((0..300).map(|_| tile(&mut random)).collect());
+    let parts = plain
+        .0
+        .iter()
+        .map(|(walls, f)| Function::on(&Polyhedron::new(2, walls.clone()).unwrap(), f.clone()));
+    let function = Function::envelope(Min, 2, parts.collect(), &free()).unwrap();
+    for point in random.points(&function).into_iter().step_by(3) {
+        assert_eq!(function.at(&point), plain.at(&point));
+    }
+    assert!(function.plus(&Affine::new([0, 0], 1)).exceeds(&function, &free()).unwrap());
+}
+
+#[test]
 fn a_polygon_may_have_more_walls_than_a_word_has_bits() {
     let tangent = |k: i32| Constraint::new(&Affine::new([2 * k, -1], -k * k), Comparison::AtMost);
     let above_parabola = Polyhedron::new(2, (0..150).map(|k| tangent(k * 7 % 150))).unwrap();
