@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use wtg_budget::{Budget, Exhausted};
+use wtg_model::LocationKind;
 use wtg_pwl::{Function, Level};
 
 use crate::Version;
@@ -119,7 +120,15 @@ impl Descent<'_> {
                 break;
             }
             let mut updates = vec![0; own.len()];
+            // For a location that only one successor has made pending, that successor.
+            let mut causes = vec![None; own.len()];
             while let Some(Reverse(index)) = queue.pop().filter(|_| pieces > 0) {
+                if let Some(cause) = causes[index].take()
+                    && self.is_unmoved(first, index, cause, own)?
+                {
+                    own[index].is_pending = false;
+                    continue;
+                }
                 updates[index] += 1;
                 let Some(function) = self.update(first, index, own, exit)? else { continue };
                 pieces = pieces.saturating_sub(function.size() as u64);
@@ -130,16 +139,37 @@ impl Descent<'_> {
                 for reader in
                     self.arena.predecessors(first + index).map(|position| position - first)
                 {
-                    if let Some(slot) = own.get_mut(reader)
-                        && !std::mem::replace(&mut slot.is_pending, true)
-                        && updates[reader] < limit
-                    {
+                    let Some(slot) = own.get_mut(reader) else { continue };
+                    let was_pending = std::mem::replace(&mut slot.is_pending, true);
+                    causes[reader] =
+                        Some(index).filter(|_| !was_pending || causes[reader] == Some(index));
+                    if !was_pending && updates[reader] < limit {
                         queue.push(Reverse(reader));
                     }
                 }
             }
         }
         Ok(pieces)
+    }
+
+    /// Whether a location of Min gains nothing from the one successor that has changed. Most do not,
+    /// and that takes only the edges to this successor to see.
+    fn is_unmoved(
+        &self,
+        first: usize,
+        index: usize,
+        cause: usize,
+        own: &[Slot],
+    ) -> Result<bool, Exhausted> {
+        let (arena, locations) = (self.arena, &self.arena.layout.locations[first..]);
+        let (game, location) = (arena.game(), locations[index]);
+        let is_worth_it = game.location(location).kind() == LocationKind::Min
+            && game.outgoing(location).len() > 2;
+        let Some(old) = own[index].value.as_deref().filter(|_| is_worth_it) else {
+            return Ok(false);
+        };
+        let only_cause = |next| own[cause].value.as_deref().filter(|_| next == locations[cause]);
+        Ok(!old.exceeds(&arena.update(location, only_cause, None, self.budget)?, self.budget)?)
     }
 
     /// Applies F to one location, and gives the new function if it is lower anywhere.

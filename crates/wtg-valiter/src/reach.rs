@@ -97,7 +97,7 @@ pub(crate) fn reachable(
     for (place, clock) in operator.clocks(start.location).iter().enumerate() {
         search.set(&mut first, place, &start.valuation[clock.index()]);
     }
-    search.add(&mut entries[start.location.index()], first);
+    search.add(&mut entries[start.location.index()], &first);
 
     let mut queued = vec![false; entries.len()];
     let mut queue = BinaryHeap::from([layout.position(start.location)]);
@@ -112,11 +112,14 @@ pub(crate) fn reachable(
             steps += 1;
             entry.is_explored = true;
             let Some(span) = search.span(location, entry.zone.clone()) else { continue };
+            let mut previous: Option<(EdgeId, Option<Zone>)> = None;
             for &edge in game.outgoing(location) {
                 let next = game.edge(edge).destination();
-                let grew = search
-                    .post(&span, edge)
-                    .is_some_and(|z| search.add(&mut entries[next.index()], z));
+                if !previous.as_ref().is_some_and(|(before, _)| search.are_alike(*before, edge)) {
+                    previous = Some((edge, search.post(&span, edge)));
+                }
+                let zone = previous.as_ref().and_then(|(_, zone)| zone.as_ref());
+                let grew = zone.is_some_and(|zone| search.add(&mut entries[next.index()], zone));
                 if grew && !std::mem::replace(&mut queued[layout.position(next)], true) {
                     queue.push(layout.position(next));
                 }
@@ -169,6 +172,21 @@ impl Search<'_> {
         Some(zone)
     }
 
+    /// Whether two edges of a location lead to the same zone, as its alternatives often do.
+    fn are_alike(&self, a: EdgeId, b: EdgeId) -> bool {
+        let game = self.operator.game();
+        let timing = |id| {
+            let (edge, next) = (game.edge(id), game.edge(id).destination());
+            (
+                edge.guard(),
+                edge.resets(),
+                game.location(next).invariant(),
+                self.operator.clocks(next),
+            )
+        };
+        timing(a) == timing(b)
+    }
+
     fn post(&self, span: &Zone, id: EdgeId) -> Option<Zone> {
         let (game, edge) = (self.operator.game(), self.operator.game().edge(id));
         let enabled = self.constrain(edge.source(), span.clone(), game.enabling(id))?;
@@ -187,11 +205,11 @@ impl Search<'_> {
     }
 
     /// Makes the entries cover the zone, and says whether they had to change.
-    fn add(&mut self, entries: &mut SmallVec<[Entry; 1]>, mut zone: Zone) -> bool {
-        if entries.iter().any(|entry| entry.zone.includes(&zone)) {
+    fn add(&mut self, entries: &mut SmallVec<[Entry; 1]>, zone: &Zone) -> bool {
+        if entries.iter().any(|entry| entry.zone.includes(zone)) {
             return false;
         }
-        let mut growths = 0;
+        let (mut zone, mut growths) = (zone.clone(), 0);
         if self.room > 0 {
             self.room -= 1;
             self.extrapolate(&mut zone);

@@ -63,17 +63,17 @@ impl Solution {
         let backs_bounds = |all: &Functions| {
             let (lower, upper) = (all.lower.at(&self.start), all.upper.at(&self.start));
             lower.zip(upper).is_some_and(|(lower, upper)| upper <= lower + &half)
+                && self.bounds.is_within(&half)
         };
         let solution = match self.functions.as_ref().is_some_and(backs_bounds) {
             true => self.clone(),
             false => solver.solve().or(Err(StrategyError::Epsilon))?,
         };
-        if let Some(StopReason::Budget(reason)) =
-            solution.stop_reason.filter(|_| !solution.bounds.is_within(&half))
-        {
-            return Err(reason.into());
-        }
-        let all = solution.functions.as_ref().ok_or(Exhausted::Cancelled)?;
+        let all = match (&solution.functions, solution.stop_reason) {
+            (Some(all), _) if solution.bounds.is_within(&half) => all,
+            (_, Some(StopReason::Budget(reason))) => return Err(reason.into()),
+            _ => unreachable!("only its budget stops value iteration short"),
+        };
         let (strategy, slack) = match (player, &all.history) {
             (Player::Max, _) => (Strategy::for_max(all.lower.clone()), half),
             (Player::Min, Some(history)) => {
