@@ -174,9 +174,13 @@ impl Function {
     }
 
     /// Disjoint pieces, ordered by their vertices, with no clock in a formula that the piece fixes.
+    /// With one clock, equal functions have equal pieces.
     pub fn pieces(&self) -> Vec<Piece> {
         let place = |piece: &Piece| (piece.domain.vertices(), piece.domain.interior_point());
-        let mut pieces = self.overlapping_pieces();
+        let mut pieces = match &self.body {
+            Body::Curve(curve) => self.with(Body::Curve(curve.canonical())).overlapping_pieces(),
+            Body::Cover(_) => self.overlapping_pieces(),
+        };
         if self.dimension > 1 && pieces.len() > 1 {
             for step in [cover::enlarged, cover::disjoint] {
                 pieces.sort_by_cached_key(|piece| (piece.formula.level(), place(piece)));

@@ -119,6 +119,30 @@ fn pieces_are_disjoint_and_their_constraints_define_them() {
 }
 
 #[test]
+fn equal_functions_of_one_clock_print_alike() {
+    for_cases(|random| {
+        if random.dimension != 1 {
+            return;
+        }
+        let (function, cut) = (random.function().1, random.set());
+        let part = function.restricted(&cut);
+        let parts = vec![function.outside(&part, &free()).unwrap(), part];
+        let again = Function::union(1, parts, &free()).unwrap();
+        assert_eq!(again.display(&["x"]), function.display(&["x"]));
+    });
+    let piece = |slope: i32, wall: Affine, comparison| Piece {
+        domain: Polyhedron::new(1, [Constraint::new(&wall, comparison)]).unwrap(),
+        formula: Affine::new([slope], -slope).into(),
+    };
+    let kinked = vec![
+        piece(-1, Affine::new([1], -1), Comparison::Less),
+        piece(1, Affine::new([-1], 1), Comparison::AtMost),
+    ];
+    let shown = Function::agreeing(1, kinked).display(&["x"]);
+    assert_eq!(shown, "1 - x  when 0 <= x <= 1\nx - 1  when x > 1\n");
+}
+
+#[test]
 fn binary_operations() {
     for_cases(|random| {
         let ((p, f), (q, g)) = (random.function(), random.function());

@@ -105,6 +105,19 @@ impl Curve {
         all.filter(|(.., line)| !matches!(line, Line::Undefined))
     }
 
+    /// The same function, with each point that lies on two segments given to the earlier one.
+    pub(crate) fn canonical(&self) -> Curve {
+        let mut curve = self.clone();
+        for (segment, next) in curve.0.iter_mut().zip(&self.0[1..]) {
+            if let Cut::Below(x) = &segment.end
+                && segment.line.agrees_at(&next.line, x)
+            {
+                segment.end = Cut::Above(x.clone());
+            }
+        }
+        curve
+    }
+
     /// The segments of the common refinement: start, end, and the line of each curve.
     fn overlay<'a>(
         &'a self,
