@@ -11,6 +11,7 @@ mod memory;
 mod output;
 mod play;
 mod plot;
+mod progress;
 mod question;
 mod report;
 mod resources;
@@ -22,6 +23,7 @@ mod text;
 mod uppaal;
 mod uppaal_solve;
 mod verdict;
+mod workers;
 
 use std::process::ExitCode;
 

@@ -1,17 +1,25 @@
 //! Time, memory, threads, Ctrl-C and the log: what every command shares.
 
-use std::io::{IsTerminal, Write, stderr};
+use std::io::{IsTerminal, stderr};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
+use signal_hook::consts::SIGINT;
+use signal_hook::flag;
 use wtg::{Budget, Exhausted};
 
 use crate::failure::{Failure, INCOMPLETE};
 use crate::memory;
+use crate::progress::ProgressLine;
+use crate::workers::Workers;
 
-const GLANCE: Duration = Duration::from_millis(150);
+/// Work that ends sooner than this would lose more by starting threads than it gains.
+const ALONE: Duration = Duration::from_millis(5);
+const GLANCE: Duration = Duration::from_millis(50);
+/// The progress line is written at every so many glances.
+const GLANCES_PER_LINE: u64 = 3;
 /// What a shell reports for a process that SIGINT ended.
 const INTERRUPTED: i32 = 130;
 
@@ -46,8 +54,10 @@ pub(crate) struct Resources {
     pub(crate) budget: Budget,
     pub(crate) memory: Option<u64>,
     shows_progress: bool,
-    /// While this is set, Ctrl-C ends the budget and not the process.
-    is_working: Arc<AtomicBool>,
+    workers: Workers,
+    is_working: AtomicBool,
+    /// Whether Ctrl-C ends the process. Work clears this, and Ctrl-C sets it again.
+    is_abrupt: Arc<AtomicBool>,
 }
 
 impl Resources {
@@ -66,18 +76,20 @@ impl Resources {
         let budget = Budget::unlimited().with_timeout(arguments.timeout);
         let budget = memory.into_iter().fold(budget, Budget::with_memory);
 
-        let is_working = Arc::new(AtomicBool::new(false));
-        let (to_cancel, was_working) = (budget.clone(), Arc::clone(&is_working));
+        let is_abrupt = Arc::new(AtomicBool::new(true));
         // Without a handler Ctrl-C still ends the process, so a failure here is no reason to stop.
-        let _ = ctrlc::set_handler(move || match was_working.swap(false, SeqCst) {
-            true => to_cancel.cancel(),
-            false => std::process::exit(INTERRUPTED),
-        });
-        let threads = arguments.threads.map_or(0, usize::from);
-        (rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global())
-            .map_err(|error| Failure::System(format!("cannot start the threads: {error}")))?;
+        let _ = flag::register_conditional_shutdown(SIGINT, INTERRUPTED, Arc::clone(&is_abrupt))
+            .and_then(|_| flag::register(SIGINT, Arc::clone(&is_abrupt)));
+        let workers = Workers::new(arguments.threads.map_or(0, usize::from))?;
         let shows_progress = arguments.verbose == 0 && stderr().is_terminal();
-        Ok(Resources { budget, memory, shows_progress, is_working })
+        Ok(Resources {
+            budget,
+            memory,
+            shows_progress,
+            workers,
+            is_working: false.into(),
+            is_abrupt,
+        })
     }
 
     /// Does work that heeds the budget. Meanwhile Ctrl-C ends the budget, and a terminal shows the
@@ -100,19 +112,30 @@ impl Resources {
         if self.is_working.swap(true, SeqCst) {
             return work();
         }
+        self.is_abrupt.store(false, SeqCst);
         let result = std::thread::scope(|scope| {
             let (_until_done, done) = channel::<()>();
             scope.spawn(move || self.watch(&done, status, overrun));
             work()
         });
+        if self.is_abrupt.swap(true, SeqCst) {
+            self.budget.cancel();
+        }
         self.is_working.store(false, SeqCst);
         result
     }
 
     fn watch(&self, done: &Receiver<()>, status: impl Fn() -> String, overrun: Overrun<'_>) {
         let (mut line, mut ended) = (ProgressLine::default(), None);
-        while done.recv_timeout(GLANCE) == Err(RecvTimeoutError::Timeout) {
-            if self.shows_progress {
+        let goes_on = |pause| done.recv_timeout(pause) == Err(RecvTimeoutError::Timeout);
+        if goes_on(ALONE) {
+            self.workers.start();
+        }
+        for glance in (1..).take_while(|_| goes_on(GLANCE)) {
+            if self.is_abrupt.load(SeqCst) {
+                self.budget.cancel();
+            }
+            if self.shows_progress && glance % GLANCES_PER_LINE == 0 {
                 line.show(&status());
             }
             let Err(reason) = self.budget.check() else {
@@ -141,29 +164,6 @@ impl Default for Overrun<'_> {
         Overrun {
             grace: Duration::from_secs(5),
             last_words: &|reason| _ = Failure::from(reason).report(),
-        }
-    }
-}
-
-/// A line of standard error that is written over, and wiped at the end.
-#[derive(Default)]
-struct ProgressLine {
-    width: usize,
-}
-
-impl ProgressLine {
-    fn show(&mut self, text: &str) {
-        // A longer line would wrap on a narrow terminal, and then scroll.
-        let line: String = text.chars().take(77).collect();
-        self.width = line.chars().count().max(self.width);
-        let _ = write!(stderr(), "\r{line:0$}", self.width);
-    }
-}
-
-impl Drop for ProgressLine {
-    fn drop(&mut self) {
-        if self.width > 0 {
-            let _ = write!(stderr(), "\r{:1$}\r", "", self.width + "^C".len());
         }
     }
 }
