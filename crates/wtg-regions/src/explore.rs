@@ -107,6 +107,16 @@ fn standing(tests: &[Test], region: &Region) -> Standing {
     tests.iter().map(one).max().unwrap_or(Standing::Holds)
 }
 
+/// How many regions time passes at least before the tests are over, if it has `most` to pass.
+fn lifetime(tests: &[Test], region: &Region, most: i64) -> i64 {
+    if standing(tests, region) == Standing::Over {
+        return 0;
+    }
+    let caps = tests.iter().filter(|test| test.plus.is_some() && test.minus.is_none());
+    let slack = |test: &Test| Some(test.most - region.doubled_difference(test.plus, None)?);
+    caps.filter_map(slack).fold(most, i64::min)
+}
+
 /// The game's constraints and resets, in steps of the grid.
 struct Rules {
     invariants: Vec<Vec<Test>>,
@@ -227,9 +237,31 @@ impl Search<'_> {
         Ok(state)
     }
 
+    /// Whether one wait from a state is sure to pass more regions than the limit allows in all.
+    /// That refuses a game with very large constants without walking through them.
+    fn waits_too_long(&self, state: NodeId) -> bool {
+        let (game, location) = (&self.built.game, self.built.node(state).location);
+        let (end, allowed) =
+            (2 * self.built.grid.ceiling as i64, self.allowance(WAITS_PER_STATE) as i64);
+        if end <= allowed || game.location(location).is_urgent() {
+            return false;
+        }
+        let region = self.built.region(state);
+        let clocks = (0..game.clocks().len()).map(ClockId::new);
+        let least = clocks.filter_map(|clock| region.doubled_difference(Some(clock), None)).min();
+        let invariant = &self.rules.invariants[location.index()];
+        let stay = lifetime(invariant, region, least.map_or(0, |least| end - least));
+        let mut guards = game.outgoing(location).iter().map(|e| &self.rules.guards[e.index()]);
+        standing(invariant, region) < Standing::Early
+            && guards.any(|guard| lifetime(guard, region, stay) > allowed)
+    }
+
     /// Follows time from a state until it meets a known region or no edge is left, then adds the
     /// waiting nodes from the last to the first, leaving out those after the last edge.
     fn expand(&mut self, state: NodeId) -> Result<(), RegionError> {
+        if self.waits_too_long(state) {
+            return Err(self.too_large());
+        }
         let Node { location, region: first, .. } = *self.built.node(state);
         let invariant = &self.rules.invariants[location.index()];
         let (mut passed, mut takes) = (Vec::new(), Vec::new());

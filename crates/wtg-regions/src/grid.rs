@@ -15,7 +15,7 @@ pub struct Grid {
     clocks: usize,
     step: Rational,
     /// M, in steps.
-    ceiling: u64,
+    pub(crate) ceiling: u64,
 }
 
 impl Grid {

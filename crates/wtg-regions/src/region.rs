@@ -52,12 +52,12 @@ impl Region {
     }
 
     /// Whether some time can pass without leaving the region.
-    pub fn lasts(&self) -> bool {
+    pub(crate) fn lasts(&self) -> bool {
         self.ranks().all(|rank| rank > 0)
     }
 
     /// Whether every clock is dropped, so that time never leaves the region.
-    pub fn is_final(&self) -> bool {
+    fn is_final(&self) -> bool {
         self.ranks().next().is_none()
     }
 

@@ -102,3 +102,19 @@ fn large_games_are_refused_with_their_size() {
     let error = explore(&deadline(&"9".repeat(40)), 1000).unwrap_err();
     assert!(error.to_string().starts_with("the greatest constant spans 9.9e39 regions"), "{error}");
 }
+
+#[test]
+fn a_wait_beyond_the_limit_is_refused_before_any_work() {
+    let (game, ended) = (deadline("1000000000"), Budget::unlimited());
+    ended.cancel();
+    let start = Start::At(game.initial_configuration());
+    let error = RegionGame::explore(&game, start, NonZeroU32::MIN, 1000, &ended).unwrap_err();
+    assert!(matches!(error, RegionError::TooLarge { .. }));
+
+    let mut builder = GameBuilder::new();
+    let x = builder.clock("x");
+    let [near, far] = ["near", "far"].map(|name| builder.location(Location::min(name)));
+    builder.edge(Edge::new(near, near).with_guard(Guard::compare(x, Relation::Equal, 1)));
+    builder.edge(Edge::new(far, far).with_guard(Guard::compare(x, Relation::Less, 1_000_000_000)));
+    assert_eq!(explore(&builder.build().unwrap(), 1000).unwrap().states().len(), 2);
+}

@@ -66,7 +66,10 @@ impl OpenCycles<'_> {
     ) -> Result<Vec<(usize, Vec<StepId>)>, Exhausted> {
         let (graph, regions) = (self.graph, self.graph.regions());
         let mut cycles = Vec::new();
-        if self.signs.iter().all(Option::is_none) {
+        let is_level = || self.radii(self.components).iter().all(|&radius| radius == 0);
+        if self.signs.iter().all(Option::is_none)
+            || (self.kernels.hold_all_tight_cycles && is_level())
+        {
             return Ok(cycles);
         }
         let mut live = vec![true; regions.graph().edge_count()];
@@ -109,14 +112,8 @@ impl OpenCycles<'_> {
         }
     }
 
-    /// Keeps the steps inside a group that have an edge within the group's radius: the greatest
-    /// difference of heights on one of its states. Returns the radii.
-    fn keep_cheap(
-        &self,
-        groups: &Partition,
-        live: &mut [bool],
-        pace: &mut Pace,
-    ) -> Result<Vec<i64>, Exhausted> {
+    /// For each group, the greatest difference of heights on one of its states.
+    fn radii(&self, groups: &Partition) -> Vec<i64> {
         let (graph, regions) = (self.graph, self.graph.regions());
         let spread = |&state: &NodeId| {
             let heights = self.heights[graph.vertices(state)].iter();
@@ -126,7 +123,17 @@ impl OpenCycles<'_> {
             let states = groups.members(group).iter().filter(|&&n| regions.node(n).is_state());
             states.filter_map(spread).max().unwrap_or(0)
         };
-        let radii: Vec<i64> = (0..groups.len()).map(radius).collect();
+        (0..groups.len()).map(radius).collect()
+    }
+
+    /// Keeps the steps inside a group that have an edge within the group's radius. Returns the radii.
+    fn keep_cheap(
+        &self,
+        groups: &Partition,
+        live: &mut [bool],
+        pace: &mut Pace,
+    ) -> Result<Vec<i64>, Exhausted> {
+        let (graph, regions, radii) = (self.graph, self.graph.regions(), self.radii(groups));
         for (step, live) in regions.graph().edge_indices().zip(live).filter(|(_, live)| **live) {
             pace.tick()?;
             let ends = regions.ends(step);

@@ -17,6 +17,8 @@ pub(crate) struct Kernels {
     steps: Vec<bool>,
     /// By vertex. In a kernel that has a potential, an edge weighs the rise of it.
     pub(crate) potentials: Vec<i64>,
+    /// Whether they are known to hold every cycle on which each step has an edge without slack.
+    pub(crate) hold_all_tight_cycles: bool,
 }
 
 /// What the corner plays in one kernel weigh.
@@ -67,7 +69,8 @@ impl Kernels {
         mixed
             .filter_map(|s| groups.group_of(regions.ends(s).0))
             .for_each(|g| is_doubtful[g] = true);
-        if is_doubtful.contains(&true) {
+        let hold_all_tight_cycles = !is_doubtful.contains(&true);
+        if !hold_all_tight_cycles {
             let doubtful = (0..groups.len()).filter(|&group| is_doubtful[group]);
             let nodes = doubtful.flat_map(|group| groups.members(group)).copied();
             let successors = |vertex, list: &mut Vec<u32>| {
@@ -90,7 +93,7 @@ impl Kernels {
             groups = Partition::cyclic(regions, |step| steps[step.index()], pace)?;
         }
         let potentials = vec![0; if groups.len() == 0 { 0 } else { graph.vertex_count() }];
-        Ok(Kernels { groups, steps, potentials })
+        Ok(Kernels { groups, steps, potentials, hold_all_tight_cycles })
     }
 
     #[inline]
@@ -119,7 +122,7 @@ impl Kernels {
         sheets: &mut [u8],
         pace: &mut Pace,
     ) -> Result<Balance, Exhausted> {
-        let Kernels { groups, steps, potentials } = self;
+        let Kernels { groups, steps, potentials, .. } = self;
         let nodes = groups.members(kernel).iter().copied();
         let mut states = nodes.filter(|&node| graph.regions().node(node).is_state()).peekable();
         let root = *states.peek().expect("a cycle enters a state");

@@ -71,7 +71,7 @@ impl Display for Verdict {
         let guarantee = match self.guarantee {
             Some("exact") => "both schemas end with the exact value",
             Some(_) => "both schemas end within any epsilon above 0",
-            None => "true bounds only; the static schema does not apply",
+            None => "true bounds, which often meet; the static schema does not apply",
         };
         writeln!(f, "guarantee: {guarantee}")?;
         if let Some(obstacle) = &self.obstacle {
