@@ -106,6 +106,30 @@ fn guards_are_brought_to_bounds_on_clocks_and_differences() {
 }
 
 #[test]
+fn a_guard_that_begins_like_an_earlier_one_is_read_to_its_end() {
+    let guards = [
+        "x <= 1",
+        "x <= 1 cost 3",
+        "x <= 10",
+        "x <= 1 /2",
+        "x <= 1 + 1",
+        "x <= 1 <= y",
+        "x <= 1 AND y > 2",
+        "x <= 1 && y > 3",
+        "x <= 1 # and y > 2",
+    ];
+    let edges = |guards: &[&str]| {
+        let lines: Vec<String> = guards.iter().map(|g| format!("a -> b when {g}\n")).collect();
+        game(&format!("clock x, y\nmin a\ntarget b\n{}", lines.concat())).edges().to_vec()
+    };
+    let apart: Vec<_> = guards.iter().flat_map(|guard| edges(&[guard])).collect();
+    assert_eq!(edges(&guards), apart);
+    for (guard, alone) in guards.iter().zip(&apart) {
+        assert_eq!(&edges(&["x <= 1", guard])[1], alone);
+    }
+}
+
+#[test]
 fn final_weights_follow_the_usual_precedence() {
     let weights = [
         ("2*x + -1*y + 0", "1"),

@@ -1,5 +1,8 @@
 //! Conjunctions of bounds on clocks and on their differences.
 
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
 use wtg_num::Rational;
 
 use crate::ClockId;
@@ -54,9 +57,24 @@ impl ClockConstraint {
     }
 }
 
-/// A conjunction of [`ClockConstraint`]s. The default has none and always holds.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Guard(Vec<ClockConstraint>);
+/// A conjunction of [`ClockConstraint`]s. The default has none and always holds. Clones share
+/// their constraints.
+#[derive(Clone, Debug, Default, Eq)]
+pub struct Guard(Option<Arc<[ClockConstraint]>>);
+
+impl PartialEq for Guard {
+    #[inline]
+    fn eq(&self, other: &Guard) -> bool {
+        let (own, others) = (self.constraints(), other.constraints());
+        std::ptr::eq(own, others) || own == others
+    }
+}
+
+impl Hash for Guard {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.constraints().hash(state);
+    }
+}
 
 impl Guard {
     /// `clock relation bound`.
@@ -81,7 +99,7 @@ impl Guard {
         bound: Rational,
     ) -> Guard {
         let below = |strict| ClockConstraint { plus, minus, strict, bound: bound.clone() };
-        Guard(match relation {
+        Guard::from_iter(match relation {
             Relation::Less => vec![below(true)],
             Relation::AtMost => vec![below(false)],
             Relation::Equal => vec![below(true).negated(), below(false)],
@@ -92,30 +110,30 @@ impl Guard {
 
     /// The conjunction of both guards.
     #[must_use]
-    pub fn and(mut self, other: Guard) -> Guard {
-        self.0.extend(other.0);
-        self
+    pub fn and(self, other: Guard) -> Guard {
+        self.constraints().iter().chain(other.constraints()).cloned().collect()
     }
 
     /// The conjuncts, in the order in which they were given.
     #[inline]
     pub fn constraints(&self) -> &[ClockConstraint] {
-        &self.0
+        self.0.as_deref().unwrap_or_default()
     }
 
     /// Whether the valuation, which has a value for each clock of the game, satisfies it.
     pub fn holds(&self, valuation: &[Rational]) -> bool {
-        self.0.iter().all(|constraint| constraint.holds(valuation))
+        self.constraints().iter().all(|constraint| constraint.holds(valuation))
     }
 
     /// The clocks that it reads, with repetitions.
     pub fn clocks(&self) -> impl Iterator<Item = ClockId> {
-        self.0.iter().flat_map(ClockConstraint::clocks)
+        self.constraints().iter().flat_map(ClockConstraint::clocks)
     }
 }
 
 impl FromIterator<ClockConstraint> for Guard {
     fn from_iter<I: IntoIterator<Item = ClockConstraint>>(constraints: I) -> Guard {
-        Guard(constraints.into_iter().collect())
+        let mut constraints = constraints.into_iter().peekable();
+        Guard(constraints.peek().is_some().then(|| constraints.collect()))
     }
 }

@@ -40,13 +40,17 @@ pub(crate) fn live_clocks(game: &Game) -> Vec<Clocks> {
         add(set, read_by(location.invariant()));
         add(set, location.final_weight().map(|weight| weight.clocks()).unwrap_or_default());
     }
-    for edge in game.edges() {
+    for alike in game.edges().chunk_by(|a, b| (a.source(), a.guard()) == (b.source(), b.guard())) {
+        let edge = &alike[0];
         add(&mut live[edge.source().index()], read_by(edge.guard()));
     }
     let mut pending: Vec<_> = game.location_ids().collect();
     while let Some(location) = pending.pop() {
         let needed = live[location.index()].clone();
         for edge in game.incoming(location).iter().map(|&edge| game.edge(edge)) {
+            if live[edge.source().index()].len() == game.clocks().len() {
+                continue;
+            }
             let kept = needed.iter().copied().filter(|&clock| edge.reset_of(clock).is_none());
             if add(&mut live[edge.source().index()], kept) {
                 pending.push(edge.source());

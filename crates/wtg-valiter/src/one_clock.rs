@@ -16,10 +16,11 @@ impl Operator {
     pub(crate) fn has_one_clock(&self, location: LocationId) -> bool {
         let (game, edges) = (self.game(), self.game().outgoing(location));
         let is_narrow = |location| self.clocks(location).len() <= 1;
+        let leads_to_narrow = |&edge: &EdgeId| is_narrow(game.edge(edge).destination());
         matches!(game.location(location).kind(), LocationKind::Min | LocationKind::Max)
             && is_narrow(location)
             && edges.len() <= MOST_EDGES
-            && edges.iter().all(|&edge| is_narrow(game.edge(edge).destination()))
+            && (game.clocks().len() <= 1 || edges.iter().all(leads_to_narrow))
     }
 
     /// Where an edge is enabled, found without copying any constraint but the two tightest.
@@ -67,21 +68,28 @@ impl Operator {
         let extremum = if here.kind() == LocationKind::Min { Extremum::Min } else { Extremum::Max };
         let (mut best, all) =
             (RunningEnvelope::new(extremum), Polyhedron::orthant(within.dimension()));
+        // The alternatives of a location are often enabled alike.
+        let (mut conditions, mut enabled) = (None, None);
         for &id in game.outgoing(location) {
             let (edge, after) = (game.edge(id), after(id));
             if after.is_none() && extremum == Extremum::Min {
                 continue;
             }
-            let Some(enabled) = self.enabled(id, edge, &all) else { continue };
+            let is_free = game.location(edge.destination()).invariant().constraints().is_empty();
+            if !is_free || conditions != Some(edge.guard()) {
+                (conditions, enabled) =
+                    (is_free.then(|| edge.guard()), self.enabled(id, edge, &all));
+            }
+            let Some(enabled) = &enabled else { continue };
             let fixed =
                 self.clocks(edge.destination()).first().and_then(|&clock| edge.reset_of(clock));
             match after {
-                Some(after) => best.offer(after, fixed, edge.cost(), &enabled, budget)?,
+                Some(after) => best.offer(after, fixed, edge.cost(), enabled, budget)?,
                 None => best.offer(
                     &Function::on(&all, Formula::PosInf),
                     None,
                     edge.cost(),
-                    &enabled,
+                    enabled,
                     budget,
                 )?,
             }

@@ -29,7 +29,9 @@ pub(crate) struct Scale {
 
 impl Scale {
     pub(crate) fn new(game: &Game, start: &Configuration) -> Scale {
-        let constants = (game.guards().flat_map(|guard| guard.constraints()).map(|c| &c.bound))
+        let mut last = None;
+        let guards = game.guards().filter(|&guard| last.replace(guard) != Some(guard));
+        let constants = (guards.flat_map(|guard| guard.constraints()).map(|c| &c.bound))
             .chain(game.edges().iter().flat_map(|edge| edge.resets()).map(|reset| &reset.value))
             .chain(&start.valuation);
         let (mut top, mut bottom, mut greatest) = (Int::ZERO, Int::ONE, Rational::ZERO);

@@ -2,7 +2,7 @@
 
 use wtg_model::{Edge, Game, Location, LocationKind, Player, Relation};
 
-use super::expression::{Parser, RESERVED};
+use super::expression::{Parser, RESERVED, RecentGuards};
 use super::lexer::{Kind, Lexer, Token};
 use crate::ParseError;
 use crate::assembly::{Assembly, lines};
@@ -29,9 +29,10 @@ pub fn read_wtg(text: &str) -> Result<Game, ParseError> {
         let statement = declare(Lexer::new(text, line), &mut assembly)?;
         pending.extend(statement.map(|statement| (statement, line)));
     }
-    let mut first_init = None;
+    let (mut first_init, mut recent) = (None, RecentGuards::new());
     for (statement, line) in pending {
-        let mut parser = Parser { tokens: Lexer::new(text, line), names: &assembly };
+        let mut parser =
+            Parser { tokens: Lexer::new(text, line), names: &assembly, recent: &mut recent };
         match statement {
             Pending::Location(kind) => {
                 let location = parser.location(kind)?;

@@ -1,7 +1,7 @@
 //! Assembles the flat game from the states in which Min can still hope to win.
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use wtg_model::{
     ClockId, Edge, FinalWeight, Game, GameBuilder, Guard, Location, LocationId, LocationKind,
     Player,
@@ -142,8 +142,12 @@ impl Flattener<'_, '_> {
             builder.clock(setting.network.program.layout.name(setting.relevance.clocks[clock]));
         }
         let rename = |clock: ClockId| ClockId::new(read.count_ones(..clock.index()));
-        let guard = |conjunction: &Conjunction| -> Guard {
-            conjunction.atoms().iter().map(|atom| atom.constraint(rename)).collect()
+        // Equal guards share their memory.
+        let mut guards = FxHashMap::<Conjunction, Guard>::default();
+        let mut guard = |conjunction: &Conjunction| {
+            let constraints =
+                |c: &Conjunction| c.atoms().iter().map(|atom| atom.constraint(rename)).collect();
+            guards.entry(conjunction.clone()).or_insert_with_key(constraints).clone()
         };
         for &vertex in &vertices {
             let Vertex::State(state) = vertex else {
