@@ -9,6 +9,9 @@ use crate::syntax::tree::Document;
 use crate::syntax::{query, xml, xta};
 use crate::{Objective, Options, Product, limits};
 
+const REGROUPED: &str = "`not` and `and` are read as `!` and `&&`, but older versions of UPPAAL \
+                         gave them a lower precedence; add parentheses to say what is meant";
+
 /// A network of timed automata, from UPPAAL's XML or XTA format.
 #[derive(Debug)]
 pub struct Model(Document);
@@ -45,8 +48,10 @@ impl Model {
     ) -> std::result::Result<Product, Error> {
         check_length(query)?;
         let in_query = |error: Error| error.within("the query");
-        let query = query::read(query, &self.0.dialect).map_err(in_query)?;
+        let mut dialect = self.0.dialect.clone();
+        let query = query::read(query, &mut dialect).map_err(in_query)?;
         let (mut compiler, mut warnings) = (Compiler::new(&self.0, budget)?, Vec::new());
+        warnings.extend(dialect.regrouped.map(|span| span.invalid(REGROUPED).to_string()));
         if query.has_time_limit {
             warnings.push(
                 "the limit of `control_t*` is not applied; the value is the least time".to_owned(),

@@ -77,8 +77,13 @@ impl Parser<'_> {
 
     pub(super) fn expression(&mut self) -> Result<Expression> {
         self.nested(|parser| {
+            let outer = std::mem::take(&mut parser.connectives);
             let first = parser.binary(0)?;
             let span = first.span.clone();
+            let [has_and, has_bars] = std::mem::replace(&mut parser.connectives, outer);
+            if has_and && (has_bars || parser.at("?")) {
+                parser.dialect.regrouped.get_or_insert_with(|| span.clone());
+            }
             let form = if parser.at("?") {
                 let then = parser.between(["?", ":"], Self::expression)?;
                 Form::Conditional(Box::new([first, then, parser.expression()?]))
@@ -96,10 +101,12 @@ impl Parser<'_> {
     fn binary(&mut self, floor: u8) -> Result<Expression> {
         let first = self.unary()?;
         let mut rest = Vec::new();
-        while let Some(&(_, operator, precedence)) =
+        while let Some(&(spelling, operator, precedence)) =
             BINARY.iter().find(|(spelling, _, precedence)| *precedence > floor && self.at(spelling))
         {
             self.advance();
+            self.connectives[0] |= spelling == "and";
+            self.connectives[1] |= spelling == "||";
             rest.push((operator, self.nested(|parser| parser.binary(precedence))?));
         }
         Ok(chain(first, rest))
@@ -107,8 +114,15 @@ impl Parser<'_> {
 
     fn unary(&mut self) -> Result<Expression> {
         let span = self.span();
-        let form = if self.eat("!") || self.eat("not") {
+        let form = if self.eat("!") {
             Form::Not(self.nested(Self::unary)?.into())
+        } else if self.eat("not") {
+            let operand = self.nested(Self::unary)?;
+            let mut symbols = BINARY.iter().map(|entry| entry.0).chain(["?"]);
+            if symbols.any(|symbol| self.token() == Token::Symbol(symbol)) {
+                self.dialect.regrouped.get_or_insert_with(|| span.clone());
+            }
+            Form::Not(operand.into())
         } else if let Some(operator) = self.eat_one_of(SIGNS) {
             Form::Chain(number(&span, 0), vec![(operator, self.nested(Self::unary)?)])
         } else if let Some(operator) = self.eat_one_of(STEPS) {

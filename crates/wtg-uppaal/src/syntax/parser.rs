@@ -80,6 +80,8 @@ pub(super) struct Parser<'a> {
     current: Lexeme<'a>,
     depth: usize,
     pub(super) dialect: &'a mut Dialect,
+    /// Whether the innermost expression has had an `and`, and whether a `||`.
+    pub(super) connectives: [bool; 2],
 }
 
 impl<'a> Parser<'a> {
@@ -89,8 +91,8 @@ impl<'a> Parser<'a> {
         dialect: &'a mut Dialect,
         rule: impl FnOnce(&mut Parser<'a>) -> Result<T>,
     ) -> Result<T> {
-        let mut parser =
-            Parser { source, current: lexer::next(&source.text, 0), depth: 0, dialect };
+        let current = lexer::next(&source.text, 0);
+        let mut parser = Parser { source, current, depth: 0, dialect, connectives: [false; 2] };
         let value = rule(&mut parser)?;
         if parser.at_end() { Ok(value) } else { Err(parser.expected("nothing more")) }
     }

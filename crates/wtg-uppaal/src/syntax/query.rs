@@ -18,9 +18,9 @@ pub(crate) struct Query {
     pub(crate) goal: Expression,
 }
 
-pub(crate) fn read(text: &str, dialect: &Dialect) -> Result<Query> {
+pub(crate) fn read(text: &str, dialect: &mut Dialect) -> Result<Query> {
     let source = Source::new(text, None);
-    Parser::read(&source, &mut dialect.clone(), |parser| parser.query(text.contains("-->")))
+    Parser::read(&source, dialect, |parser| parser.query(text.contains("-->")))
 }
 
 pub(crate) fn read_expression(text: &str, dialect: &Dialect) -> Result<Expression> {

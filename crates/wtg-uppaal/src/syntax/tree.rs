@@ -200,6 +200,8 @@ pub(crate) struct Dialect {
     pub(crate) names: FxHashSet<String>,
     /// Whether it uses the syntax of UPPAAL 3, whose parameters are references unless constant.
     pub(crate) old: bool,
+    /// The first expression that older versions of UPPAAL group differently.
+    pub(crate) regrouped: Option<Span>,
 }
 
 #[derive(Debug, Default)]

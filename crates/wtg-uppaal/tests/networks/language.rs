@@ -1,6 +1,6 @@
 //! Declarations, expressions, functions and templates.
 
-use crate::{cost, pair, single, value};
+use crate::{cost, minimising, pair, product, single, value};
 
 /// The value of an expression once the updates have run.
 fn evaluate(declarations: &str, updates: &str, expression: &str) -> String {
@@ -33,6 +33,21 @@ fn operators_have_the_documented_precedence() {
         ("INT16_MAX + 010", 32777),
     ] {
         assert_eq!(evaluate("", "n = 7", expression), expected.to_string(), "{expression}");
+    }
+}
+
+#[test]
+fn what_older_versions_group_differently_has_a_warning() {
+    let warns = |guard: &str, query: &str| {
+        let model = single("int n, m;", "a, b", &format!("a -> b {{ guard {guard}; }}"));
+        let product = product(&model, query, &minimising("cost")).unwrap();
+        product.warnings().iter().any(|warning| warning.contains("add parentheses"))
+    };
+    for text in ["not n == 1", "not n && m", "n and m || 1", "n || m and 1", "n and m ? 1 : 0"] {
+        assert!(warns(text, "E<> P.b") && warns("true", &format!("E<> {text}")), "{text}");
+    }
+    for text in ["not (n == 1)", "not n and m", "!n == 1", "n and (m || 1)", "n && m || 1 or n"] {
+        assert!(!warns(text, &format!("E<> {text}")), "{text}");
     }
 }
 
