@@ -16,7 +16,7 @@ use crate::progress::ProgressLine;
 use crate::workers::Workers;
 
 /// Work that ends sooner than this would lose more by starting threads than it gains.
-const ALONE: Duration = Duration::from_millis(5);
+const ALONE: Duration = Duration::from_millis(2);
 const GLANCE: Duration = Duration::from_millis(50);
 /// The progress line is written at every so many glances.
 const GLANCES_PER_LINE: u64 = 3;
