@@ -8,8 +8,7 @@ use crate::curve::{Curve, Line};
 use crate::interval::Interval;
 use crate::polyhedron::{Shape, extreme_on};
 use crate::row::Row;
-use crate::substitution::Substitution;
-use crate::{Affine, Extremum, Formula, Level, Polyhedron, Source};
+use crate::{Affine, Extremum, Formula, Level, Polyhedron};
 
 /// A formula on a convex set.
 #[derive(Clone, Debug)]
@@ -59,7 +58,8 @@ impl Function {
     /// The function made of pieces that the caller knows to agree wherever they overlap, as
     /// disjoint pieces do. For any others use [`Function::envelope`].
     pub fn agreeing(dimension: usize, pieces: Vec<Piece>) -> Function {
-        let (mut spans, mut cells) = (Vec::new(), Vec::new());
+        let mut spans = Vec::new();
+        let mut cells = Vec::with_capacity(if dimension < 2 { 0 } else { pieces.len() });
         for Piece { domain, formula } in pieces {
             assert_eq!(domain.dimension, dimension, "equal dimensions");
             match domain.shape {
@@ -182,7 +182,7 @@ impl Function {
             Body::Cover(_) => self.overlapping_pieces(),
         };
         if self.dimension > 1 && pieces.len() > 1 {
-            for step in [cover::enlarged, cover::disjoint] {
+            for step in [cover::closed, cover::enlarged, cover::disjoint] {
                 pieces.sort_by_cached_key(|piece| (piece.formula.level(), place(piece)));
                 let cells = Function::agreeing(self.dimension, pieces).into_cells();
                 let cells = step(cells, &Budget::unlimited()).expect("no limit to reach");
@@ -197,56 +197,6 @@ impl Function {
             }
         }
         pieces
-    }
-
-    /// The function `x -> self(y) + offset` on `within`, where clock `i` of `y` is `sources[i]`.
-    /// This resets, drops, adds or permutes clocks.
-    #[must_use]
-    pub fn pull_back(
-        &self,
-        sources: &[Source],
-        offset: &Rational,
-        within: &Polyhedron,
-    ) -> Function {
-        assert_eq!(sources.len(), self.dimension, "one source for each clock");
-        let dimension = within.dimension;
-        let constant = |source: &Source| match source {
-            Source::Constant(value) => Some(value.clone()),
-            Source::Clock(_) => None,
-        };
-        if let Some(point) = sources.iter().map(constant).collect::<Option<Vec<_>>>() {
-            return self.at(&point).map_or_else(
-                || Function::undefined(dimension),
-                |value| Function::on(within, Formula::uniform(dimension, &(value + offset))),
-            );
-        }
-        if let (Body::Curve(curve), Shape::Interval(span)) = (&self.body, &within.shape) {
-            let body = Body::Curve(curve.map_within(span, |line| line.shifted(offset)));
-            return Function { dimension, body };
-        }
-        let (substitution, offset) =
-            (Substitution::new(sources, dimension), Affine::uniform(dimension, offset));
-        let pull = |halfspaces: &[_], formula: &Formula| {
-            let domain = within.meet(halfspaces.iter().map(|h| substitution.halfspace(h)))?;
-            let formula = substitution.formula(formula);
-            Some(Piece { domain, formula: formula.map(|f| f.plus_scaled(&Rational::ONE, &offset)) })
-        };
-        let pieces = match &self.body {
-            Body::Cover(cells) => {
-                cells.iter().filter_map(|c| pull(c.cone.halfspaces(), &c.formula)).collect()
-            }
-            Body::Curve(_) => (self.overlapping_pieces().iter())
-                .filter_map(|piece| pull(&piece.domain.halfspaces(), &piece.formula))
-                .collect(),
-        };
-        Function::agreeing(dimension, pieces)
-    }
-
-    /// The function on a part of its domain.
-    #[must_use]
-    pub fn restricted(&self, within: &Polyhedron) -> Function {
-        let sources: Vec<Source> = (0..self.dimension).map(Source::Clock).collect();
-        self.pull_back(&sources, &Rational::ZERO, within)
     }
 
     /// The sum with an affine function. Infinite values stay.

@@ -33,6 +33,7 @@ mod formula;
 mod function;
 mod interval;
 mod polyhedron;
+mod pull_back;
 mod row;
 mod substitution;
 mod time;

@@ -20,6 +20,8 @@ pub(crate) struct Substitution<'a> {
     dimension: usize,
     /// The least common denominator of the constants; every row is multiplied by it.
     scale: Int,
+    /// Whether every constant is 0.
+    is_plain: bool,
 }
 
 impl Substitution<'_> {
@@ -28,24 +30,21 @@ impl Substitution<'_> {
             Source::Constant(value) if !value.is_integer() => scale.lcm(&value.denominator()),
             _ => scale,
         });
-        Substitution { sources, dimension, scale }
+        let is_plain = sources.iter().all(|s| !matches!(s, Source::Constant(q) if !q.is_zero()));
+        Substitution { sources, dimension, scale, is_plain }
     }
 
     #[inline]
     fn row(&self, row: &Row) -> Row {
-        let plain = |source: &Source| !matches!(source, Source::Constant(q) if !q.is_zero());
-        if let (Row::Inline(_, old), true) = (row, self.sources.iter().all(plain)) {
-            let mut new = [0_i128; 8];
-            if self.dimension < new.len() {
-                new[0] = old[0].into();
-                for (source, &entry) in self.sources.iter().zip(&old[1..]) {
-                    if let Source::Clock(clock) = source {
-                        new[clock + 1] += i128::from(entry);
-                    }
-                }
-                return Row::from_fn(self.dimension + 1, |i| new[i].into());
-            }
-        }
+        let place = |index: usize| match self.sources[index] {
+            Source::Clock(clock) => Some(clock),
+            Source::Constant(_) => None,
+        };
+        let plain = self.is_plain.then(|| row.rearranged(self.dimension + 1, place));
+        plain.flatten().unwrap_or_else(|| self.wide_row(row))
+    }
+
+    fn wide_row(&self, row: &Row) -> Row {
         let mut new = vec![Int::ZERO; self.dimension + 1];
         new[0] = row.get(0) * &self.scale;
         for (i, source) in self.sources.iter().enumerate() {

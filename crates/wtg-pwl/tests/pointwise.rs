@@ -143,6 +143,26 @@ fn equal_functions_of_one_clock_print_alike() {
 }
 
 #[test]
+fn a_kink_of_two_clocks_prints_alike_whichever_side_holds_it() {
+    let shown = |comparisons: [Comparison; 2]| {
+        let pieces = [1, -1].into_iter().zip(comparisons).map(|(sign, comparison)| Piece {
+            domain: Polyhedron::new(
+                2,
+                [Constraint::new(&Affine::new([sign, -sign], -sign), comparison)],
+            )
+            .unwrap(),
+            formula: Affine::new([-sign, sign], sign).into(),
+        });
+        Function::agreeing(2, pieces.collect()).display(&["x", "y"])
+    };
+    let (open, closed) = (Comparison::Less, Comparison::AtMost);
+    assert_eq!(
+        [shown([open, closed]), shown([closed, open])],
+        [(); 2].map(|()| shown([closed; 2]))
+    );
+}
+
+#[test]
 fn binary_operations() {
     for_cases(|random| {
         let ((p, f), (q, g)) = (random.function(), random.function());
@@ -208,6 +228,18 @@ fn pull_back() {
             });
             let due = plain.at(&image.collect::<Vec<_>>()).filter(|_| within.contains(&point));
             assert_eq!(pulled.at(&point), due.map(|value| value + &offset));
+        }
+        let (all, flat) = (
+            Polyhedron::orthant(function.dimension()),
+            Formula::uniform(function.dimension(), &0.into()),
+        );
+        let jumping = function.clone().completed(&all, &7.into(), &free()).unwrap();
+        let capped = vec![function, Function::on(&all, flat)];
+        let capped = Function::envelope(Min, all.dimension(), capped, &free()).unwrap();
+        for total in [jumping, capped] {
+            let due = total.pull_back(&sources, &offset, &within);
+            let fewer = total.pull_back_total(&sources, &offset, &within);
+            assert!(fewer.is_equivalent(&due, &free()).unwrap());
         }
     });
 }

@@ -1,6 +1,6 @@
 //! Bounding zones, which tell most pairs of sets apart without looking at the sets.
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::Cone;
 
@@ -9,37 +9,51 @@ const PRECISION: u32 = 12;
 
 /// The least and greatest value of each clock and of each difference, rounded outwards.
 #[derive(Clone, Debug)]
-pub(crate) struct Extent(SmallVec<[(i64, i64); 10]>);
+pub(crate) struct Extent(SmallVec<[(i64, i64); 6]>);
+
+/// Makes the ranges cover a generator, unless its entries are too large.
+#[inline]
+fn stretch(ranges: &mut [(i64, i64)], entries: &[i64]) -> Option<()> {
+    let (&weight, clocks) = entries.split_first()?;
+    let mut ranges = ranges.iter_mut();
+    let mut cover = |value: i64| {
+        let (low, high) = match (weight, value << PRECISION) {
+            (1, value) => (value, value),
+            (0, 0) => (i64::MAX, i64::MIN),
+            (0, 1..) => (i64::MAX, i64::MAX),
+            (0, _) => (i64::MIN, i64::MIN),
+            (_, value) => (value.div_euclid(weight), value.div_euclid(weight) + 1),
+        };
+        if let Some((least, greatest)) = ranges.next() {
+            (*least, *greatest) = (low.min(*least), high.max(*greatest));
+        }
+    };
+    for (i, &a) in clocks.iter().enumerate() {
+        if a > i64::MAX >> PRECISION {
+            return None;
+        }
+        cover(a);
+        clocks[..i].iter().for_each(|b| cover(a - b));
+    }
+    Some(())
+}
 
 impl Extent {
     pub(crate) fn of(cone: &Cone) -> Extent {
         let len = cone.dimension() + 1;
-        let mut ranges = SmallVec::from_elem((i64::MAX, i64::MIN), len * (len - 1) / 2);
-        let mut entries: SmallVec<[i64; 8]> = SmallVec::new();
-        for generator in cone.generators() {
-            entries.clear();
-            let scaled = |i| generator.get(i).to_i64()?.checked_mul(1 << PRECISION);
-            entries.extend((0..len).map_while(scaled));
-            if entries.len() < len {
-                ranges.fill((i64::MIN, i64::MAX));
-                break;
+        let mut extent = Extent(smallvec![(i64::MAX, i64::MIN); len * (len - 1) / 2]);
+        let ranges = &mut extent.0[..];
+        let stretched = cone.generators().try_for_each(|generator| match generator.small() {
+            Some(entries) => stretch(ranges, entries),
+            None => {
+                let entries: Option<Vec<_>> = (0..len).map(|i| generator.get(i).to_i64()).collect();
+                stretch(ranges, &entries?)
             }
-            let weight = std::mem::take(&mut entries[0]) >> PRECISION;
-            let mut ranges = ranges.iter_mut();
-            for (i, &a) in entries.iter().enumerate() {
-                for (&b, (least, greatest)) in entries[..i].iter().zip(&mut ranges) {
-                    let (low, high) = match (weight, a - b) {
-                        (1, value) => (value, value),
-                        (0, 0) => continue,
-                        (0, 1..) => (i64::MAX, i64::MAX),
-                        (0, _) => (i64::MIN, i64::MIN),
-                        (_, value) => (value.div_euclid(weight), value.div_euclid(weight) + 1),
-                    };
-                    (*least, *greatest) = (low.min(*least), high.max(*greatest));
-                }
-            }
+        });
+        if stretched.is_none() {
+            ranges.fill((i64::MIN, i64::MAX));
         }
-        Extent(ranges)
+        extent
     }
 
     /// False only if the closures of the two sets are disjoint.

@@ -1,17 +1,16 @@
 //! Convex sets in two or more dimensions, by double description.
 
+mod cut;
 mod extent;
 mod mask;
 mod normal_form;
 mod union;
 
-use std::cmp::Ordering;
-
 use smallvec::SmallVec;
 
 pub(crate) use self::extent::Extent;
-use self::mask::Mask;
-use crate::row::Row;
+use self::mask::{Bits, Mask};
+use crate::row::{Row, Signs};
 
 /// `row . (1, x) >= 0`, or `> 0` when strict.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,13 +47,6 @@ pub(crate) enum Side {
     Inside,
     Outside,
     Across,
-}
-
-/// Which signs a form takes on a set.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Signs {
-    pub(crate) positive: bool,
-    pub(crate) negative: bool,
 }
 
 /// A vertex if entry 0 is positive, and a ray if it is 0.
@@ -121,16 +113,7 @@ impl Cone {
 
     #[inline]
     pub(crate) fn signs(&self, form: &Row) -> Signs {
-        let mut signs = Signs::default();
-        for generator in &self.generators {
-            let sign = form.dot_sign(&generator.row);
-            signs.positive |= sign.is_gt();
-            signs.negative |= sign.is_lt();
-            if signs.positive && signs.negative {
-                break;
-            }
-        }
-        signs
+        form.signs_on(self.generators())
     }
 
     #[inline]
@@ -139,6 +122,9 @@ impl Cone {
     }
 
     pub(crate) fn side(&self, halfspace: &Halfspace) -> Side {
+        if !halfspace.strict && halfspace.row.has_no_negative_entry() {
+            return Side::Inside;
+        }
         let signs = self.signs(&halfspace.row);
         match (signs.positive, signs.negative, halfspace.strict) {
             (true, true, _) => Side::Across,
@@ -220,72 +206,6 @@ impl Cone {
             self.cut(halfspace);
         }
         side != Side::Outside
-    }
-
-    /// One step of the double description method, for a half-space that the set lies across.
-    pub(crate) fn cut(&mut self, halfspace: &Halfspace) {
-        let (bit, form) = (self.halfspaces.len(), halfspace.row.clone().primitive());
-        let old = self.generators.len();
-        let signs: SmallVec<[Ordering; 64]> = self.generators().map(|g| form.dot_sign(g)).collect();
-        let shared_by_an_edge = self.dimension().saturating_sub(1);
-        let inside: SmallVec<[usize; 32]> = (0..old).filter(|&g| signs[g].is_gt()).collect();
-        for outer in (0..old).filter(|&g| signs[g].is_lt()) {
-            for &inner in &inside {
-                let (a, b) = (&self.generators[outer], &self.generators[inner]);
-                if a.tight.shared(&b.tight) < shared_by_an_edge {
-                    continue;
-                }
-                let mut tight = a.tight.clone();
-                tight.intersect(&b.tight);
-                let mut on_their_face =
-                    self.generators[..old].iter().filter(|g| g.tight.includes(&tight));
-                if on_their_face.nth(2).is_none() {
-                    tight.set(bit, true);
-                    self.generators.push(Generator { row: form.crossing(&a.row, &b.row), tight });
-                }
-            }
-        }
-        for (g, sign) in signs.iter().enumerate().rev() {
-            match sign {
-                Ordering::Less => drop(self.generators.swap_remove(g)),
-                Ordering::Equal => self.generators[g].tight.set(bit, true),
-                Ordering::Greater => {}
-            }
-        }
-        self.strict.set(bit, halfspace.strict);
-        self.halfspaces.push(Halfspace { row: form, strict: halfspace.strict });
-    }
-
-    /// The half-spaces that are tight on every generator for which `on_face` holds.
-    fn tight_on(&self, on_face: impl Fn(&Generator) -> bool) -> Option<Mask> {
-        let mut face = self.generators.iter().filter(|g| on_face(g));
-        let mut common = face.next()?.tight.clone();
-        face.for_each(|generator| common.intersect(&generator.tight));
-        Some(common)
-    }
-
-    /// Drops each half-space whose face lies in the face of another that is at least as strict.
-    /// Those that are tight everywhere define the affine hull, and stay.
-    pub(crate) fn pruned(mut self) -> Cone {
-        let mut hull = self.tight_on(|_| true).unwrap_or_default();
-        let hull_size = hull.shared(&hull);
-        for i in (1..self.halfspaces.len()).rev() {
-            let redundant = !hull.contains(i)
-                && self.tight_on(|g| g.tight.contains(i)).is_none_or(|above| {
-                    if self.halfspaces[i].strict {
-                        above.shared(&self.strict) > 1
-                    } else {
-                        above.shared(&above) > hull_size + 1
-                    }
-                });
-            if redundant {
-                let last = self.halfspaces.len() - 1;
-                self.halfspaces.swap_remove(i);
-                let masks = self.generators.iter_mut().map(|generator| &mut generator.tight);
-                masks.chain([&mut self.strict, &mut hull]).for_each(|m| m.relocate(last, i));
-            }
-        }
-        self
     }
 
     /// Whether the borders of two of [`Cone::halfspaces`] meet on the closure.

@@ -130,7 +130,10 @@ impl Cone {
         holes: &[&Cone],
         budget: &Budget,
     ) -> Result<bool, Exhausted> {
-        let (mut pending, mut parts) = (vec![(self.clone(), 0)], Vec::new());
+        if holes.iter().any(|hole| hole.includes(self)) {
+            return Ok(true);
+        }
+        let (mut pending, mut parts) = (vec![(self.roomy_clone(), 0)], Vec::new());
         for step in 1.. {
             let Some((part, next)) = pending.pop() else { break };
             let Some(hole) = holes.get(next) else { return Ok(false) };

@@ -119,6 +119,9 @@ impl<'a> Shadow<'a> {
                 (false, _) => return None,
             }
         }
+        if leads.is_empty() {
+            return Some(before.clone());
+        }
         let mut part = before.roomy_clone();
         for lead in &leads {
             let signs = part.signs(&lead.row);

@@ -37,35 +37,42 @@ pub(crate) fn envelope(
     if candidates.windows(2).all(|pair| pair[0].family == pair[1].family) {
         return tidy(candidates.into_iter().map(|candidate| candidate.cell).collect(), budget);
     }
-    let entry =
-        |Candidate { cell, family }| Some(Entry { extent: Extent::of(&cell.cone), cell, family });
-    let mut entries: Vec<Option<Entry>> = candidates.into_iter().map(entry).collect();
+    let entry = |Candidate { cell, family }| Entry { extent: Extent::of(&cell.cone), cell, family };
+    let mut entries: Vec<Entry> = candidates.into_iter().map(entry).collect();
+    // Entries are large, so only their numbers are moved about.
+    let mut running: Vec<usize> = (0..entries.len()).collect();
+    let mut place = 0;
     for index in 0..entries.len() {
         pace(index, budget)?;
-        entries[index] = entries[index].take().and_then(|entry| trim(entry, &entries, extremum));
-    }
-    entries.retain(Option::is_some);
-    if entries.len() > FEW {
-        entries = likely_winners_first(entries, extremum, budget)?;
-    }
-    let mut cells = Vec::with_capacity(entries.len());
-    for index in (0..entries.len()).rev() {
-        pace(index, budget)?;
-        let Some(entry) = entries[index].take() else { continue };
-        let parts = undefeated(&entry, index, &entries, extremum, budget)?;
-        if !parts.is_empty() {
-            let formula = &entry.cell.formula;
-            cells.extend(parts.into_iter().map(|cone| Cell { cone, formula: formula.clone() }));
-            entries[index] = Some(entry);
+        if trim(index, &mut entries, &running, extremum) {
+            place += 1;
+        } else {
+            running.remove(place);
         }
+    }
+    let mut running: Vec<&Entry> = running.into_iter().map(|index| &entries[index]).collect();
+    if running.len() > FEW {
+        running = likely_winners_first(&running, extremum, budget)?;
+    }
+    let mut cells = Vec::with_capacity(running.len());
+    for index in (0..running.len()).rev() {
+        pace(index, budget)?;
+        let parts = undefeated(index, &running, extremum, budget)?;
+        let formula = &running[index].cell.formula;
+        if parts.is_empty() {
+            running.remove(index);
+        }
+        cells.extend(parts.into_iter().map(|cone| Cell { cone, formula: formula.clone() }));
     }
     tidy(cells, budget)
 }
 
-/// Settles with the rivals that include the entry, which leaves it convex. Most entries end here.
-fn trim(mut entry: Entry, rivals: &[Option<Entry>], extremum: Extremum) -> Option<Entry> {
+/// Settles with the rivals that include an entry, which leaves it convex, and says whether anything
+/// is left. Most entries end here.
+fn trim(index: usize, entries: &mut [Entry], running: &[usize], extremum: Extremum) -> bool {
     let mut trimmed = false;
-    for rival in rivals.iter().flatten() {
+    for &rival in running {
+        let Ok([entry, rival]) = entries.get_disjoint_mut([index, rival]) else { continue };
         if !entry.competes_with(rival) || !rival.extent.may_include(&entry.extent) {
             continue;
         }
@@ -74,14 +81,14 @@ fn trim(mut entry: Entry, rivals: &[Option<Entry>], extremum: Extremum) -> Optio
             Defeat::Nowhere { tie: false } => {}
             Defeat::Nowhere { tie: true } | Defeat::Everywhere => {
                 if rival.cell.cone.includes(cone) {
-                    return None;
+                    return false;
                 }
             }
             Defeat::WherePositive(margin) => {
                 let signs = cone.signs(&margin);
                 if (signs.positive || !signs.negative) && rival.cell.cone.includes(cone) {
                     if !signs.negative {
-                        return None;
+                        return false;
                     }
                     cone.cut(&Halfspace::closed(margin.negated()));
                     entry.extent = Extent::of(cone);
@@ -91,20 +98,20 @@ fn trim(mut entry: Entry, rivals: &[Option<Entry>], extremum: Extremum) -> Optio
         }
     }
     if trimmed {
-        entry.cell.cone = entry.cell.cone.pruned();
+        entries[index].cell.cone.prune();
     }
-    Some(entry)
+    true
 }
 
 /// Sorts by the number of rivals that win at an entry's centre. Subtracting the true winners first
 /// leaves the fewest fragments, and losers that are settled first are no rivals any more.
-fn likely_winners_first(
-    entries: Vec<Option<Entry>>,
+fn likely_winners_first<'a>(
+    entries: &[&'a Entry],
     extremum: Extremum,
     budget: &Budget,
-) -> Result<Vec<Option<Entry>>, Exhausted> {
+) -> Result<Vec<&'a Entry>, Exhausted> {
     let mut defeats = Vec::with_capacity(entries.len());
-    for (index, entry) in entries.iter().flatten().enumerate() {
+    for (index, entry) in entries.iter().enumerate() {
         pace(index, budget)?;
         let centre = entry.cell.cone.centre();
         let wins = |rival: &&Entry| {
@@ -116,27 +123,25 @@ fn likely_winners_first(
                     Defeat::WherePositive(margin) => margin.dot_sign(&centre).is_gt(),
                 }
         };
-        defeats.push(entries.iter().flatten().filter(wins).count());
+        defeats.push(entries.iter().copied().filter(wins).count());
     }
     let mut ranked: Vec<_> = defeats.into_iter().zip(entries).collect();
     ranked.sort_by_key(|(defeats, _)| *defeats);
-    Ok(ranked.into_iter().map(|(_, entry)| entry).collect())
+    Ok(ranked.into_iter().map(|(_, entry)| *entry).collect())
 }
 
 /// The parts of an entry in which no rival is strictly preferred. A part may also be left to an
 /// earlier rival that is no worse: then each point still stays with the first of its best entries.
 fn undefeated(
-    entry: &Entry,
     index: usize,
-    rivals: &[Option<Entry>],
+    rivals: &[&Entry],
     extremum: Extremum,
     budget: &Budget,
 ) -> Result<Vec<Cone>, Exhausted> {
+    let entry = rivals[index];
     let (mut parts, mut next) = (vec![entry.cell.cone.roomy_clone()], Vec::new());
-    for (place, rival) in rivals.iter().enumerate() {
-        let Some(rival) = rival.as_ref().filter(|rival| entry.competes_with(rival)) else {
-            continue;
-        };
+    for (place, rival) in rivals.iter().enumerate().filter(|(_, rival)| entry.competes_with(rival))
+    {
         let hole = &rival.cell.cone;
         let lost = match Defeat::of(&entry.cell.formula, &rival.cell.formula, extremum) {
             Defeat::Nowhere { .. } => continue,

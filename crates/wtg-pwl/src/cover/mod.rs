@@ -6,6 +6,7 @@
 mod contest;
 mod elapse;
 mod envelope;
+mod output;
 mod tidy;
 
 use std::cmp::Ordering;
@@ -15,7 +16,8 @@ use wtg_budget::{Budget, Exhausted};
 pub(crate) use self::contest::contest;
 pub(crate) use self::elapse::{Shadow, future, past};
 pub(crate) use self::envelope::{Candidate, envelope};
-pub(crate) use self::tidy::{disjoint, enlarged, tidy};
+pub(crate) use self::output::{closed, disjoint, enlarged};
+pub(crate) use self::tidy::tidy;
 use crate::cone::{Cone, Extent, Halfspace};
 use crate::row::Row;
 use crate::{Extremum, Formula};

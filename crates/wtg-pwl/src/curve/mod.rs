@@ -7,14 +7,16 @@ mod running;
 use std::cmp::Ordering;
 use std::collections::VecDeque;
 
+use smallvec::SmallVec;
 use wtg_budget::{Budget, Exhausted};
 use wtg_num::{Extended, Rational};
 
 pub(crate) use self::line::Line;
 use self::line::Order;
 pub use self::running::RunningEnvelope;
-use crate::Extremum;
+use crate::cone::Halfspace;
 use crate::interval::{Cut, Interval};
+use crate::{Extremum, Formula};
 
 const LONG_SWEEP_BYTES: u64 = 1 << 20;
 
@@ -103,6 +105,24 @@ impl Curve {
     pub(crate) fn segments(&self) -> impl Iterator<Item = (&Cut, &Cut, &Line)> {
         let all = self.0.iter().enumerate().map(|(i, s)| (self.start_of(i), &s.end, &s.line));
         all.filter(|(.., line)| !matches!(line, Line::Undefined))
+    }
+
+    /// The walls and the formula of each segment that has a line, closed where the curve does not jump.
+    pub(crate) fn closed_cells(&self) -> impl Iterator<Item = (SmallVec<[Halfspace; 2]>, Formula)> {
+        self.0.iter().enumerate().filter_map(|(index, Segment { end, line })| {
+            let agrees = |other: Option<usize>, x| {
+                other.and_then(|other| self.0.get(other)).is_some_and(|s| s.line.agrees_at(line, x))
+            };
+            let start = match self.start_of(index) {
+                Cut::Above(x) if agrees(index.checked_sub(1), x) => Cut::Below(x.clone()),
+                start => start.clone(),
+            };
+            let end = match end {
+                Cut::Below(x) if agrees(Some(index + 1), x) => Cut::Above(x.clone()),
+                end => end.clone(),
+            };
+            Some((Interval { start, end }.halfspaces(1), line.formula(1)?))
+        })
     }
 
     /// The same function, with each point that lies on two segments given to the earlier one.

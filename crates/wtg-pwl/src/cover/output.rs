@@ -1,0 +1,77 @@
+//! Cells for output, which depend as little as they can on how the function was computed.
+
+use wtg_budget::{Budget, Exhausted};
+
+use super::tidy::merged;
+use super::{Cell, pace, tidy};
+use crate::cone::{Cone, Extent, Halfspace};
+
+/// Closes each open wall on which the function does not jump.
+pub(crate) fn closed(cells: Vec<Cell>, budget: &Budget) -> Result<Vec<Cell>, Exhausted> {
+    let extents: Vec<Extent> = cells.iter().map(|cell| Extent::of(&cell.cone)).collect();
+    let mut closed = cells.clone();
+    for (Cell { cone, formula }, extent) in closed.iter_mut().zip(&extents) {
+        budget.check()?;
+        let (mut walls, orthant) = (cone.halfspaces().to_vec(), Cone::orthant(cone.dimension()));
+        for index in 0..walls.len() {
+            let Halfspace { row, strict: true } = walls[index].clone() else { continue };
+            walls[index].strict = false;
+            let beyond = Halfspace::closed(row.negated());
+            let Some(face) = orthant.meet(walls.iter().chain([&beyond])) else { continue };
+            let agreeing = |(cell, _): (&Cell, _)| {
+                let cone = face.meet(cell.cone.halfspaces())?;
+                let part = Cell { cone, formula: cell.formula.clone() };
+                part.accepts(formula).then_some(part.cone)
+            };
+            let near = cells.iter().zip(&extents).filter(|(_, other)| other.may_touch(extent));
+            let parts: Vec<Cone> = near.filter_map(agreeing).collect();
+            walls[index].strict = !face.is_covered_by(&Vec::from_iter(&parts), budget)?;
+        }
+        if walls != cone.halfspaces() {
+            *cone = orthant.meet(&walls).expect("a set that holds the cell");
+        }
+    }
+    Ok(closed)
+}
+
+/// Pushes the walls of each cell out as far as the cells that agree with it reach. That leaves
+/// fewer and plainer cells.
+pub(crate) fn enlarged(cells: Vec<Cell>, budget: &Budget) -> Result<Vec<Cell>, Exhausted> {
+    let mut larger: Vec<Cell> = Vec::with_capacity(cells.len());
+    for Cell { cone, formula } in &cells {
+        budget.check()?;
+        if larger.iter().any(|cell| cell.cone.includes(cone)) {
+            continue;
+        }
+        let friends: Vec<&Cone> =
+            cells.iter().filter(|cell| cell.accepts(formula)).map(|cell| &cell.cone).collect();
+        let (mut walls, orthant) = (cone.halfspaces().to_vec(), Cone::orthant(cone.dimension()));
+        let mut cone = cone.clone();
+        for index in (0..walls.len()).rev().filter(|_| friends.len() > 1) {
+            let mut fewer = walls.clone();
+            fewer.remove(index);
+            if let Some(wider) = orthant.meet(&fewer)
+                && wider.is_covered_by(&friends, budget)?
+            {
+                (walls, cone) = (fewer, wider);
+            }
+        }
+        larger.push(Cell { cone, formula: formula.clone() });
+    }
+    tidy(larger, budget)
+}
+
+/// The same function in cells that do not overlap. A shared border goes to the thicker cell, and
+/// then to the one that comes first.
+pub(crate) fn disjoint(mut cells: Vec<Cell>, budget: &Budget) -> Result<Vec<Cell>, Exhausted> {
+    cells.sort_by_cached_key(|cell| cell.cone.equations().rank());
+    let extents: Vec<Extent> = cells.iter().map(|cell| Extent::of(&cell.cone)).collect();
+    let mut parts = Vec::new();
+    for (index, Cell { cone, formula }) in cells.iter().enumerate() {
+        pace(index, budget)?;
+        let earlier = (0..index).filter(|&other| extents[other].may_touch(&extents[index]));
+        let own = cone.clone().outside(earlier.map(|other| &cells[other].cone), true, budget)?;
+        parts.extend(own.into_iter().map(|cone| Cell { cone, formula: formula.clone() }));
+    }
+    Ok(merged(parts, budget)?.0)
+}
