@@ -6,6 +6,7 @@ use wtg_num::{Extended, Rational};
 use wtg_pwl::{Extremum, Formula, Function, Polyhedron};
 use wtg_regions::Zone;
 
+use crate::geometry::{Cache, Geometry, Timing};
 use crate::layout::Layout;
 use crate::reach::{Reachable, Scale, reachable};
 use crate::{Keep, Operator, Plan, Progress};
@@ -18,6 +19,7 @@ pub(crate) struct Arena {
     pub(crate) keep: Keep,
     pub(crate) progress: Progress,
     scale: Scale,
+    geometries: Cache,
     /// Where the functions are computed; `None` if everywhere.
     pub(crate) reachable: Option<Reachable>,
 }
@@ -31,7 +33,8 @@ impl Arena {
         );
         let search = |detail| reachable(&operator, &layout, &scale, (&start, detail), budget);
         let reachable = detail.map(search).transpose()?;
-        Ok(Arena { operator, layout, start, keep, progress, scale, reachable })
+        let geometries = Cache::default();
+        Ok(Arena { operator, layout, start, keep, progress, scale, geometries, reachable })
     }
 
     #[inline]
@@ -59,18 +62,26 @@ impl Arena {
             .bounded(constraints.map(|c| (place(c.plus), place(c.minus), c.strict, c.bound)))
     }
 
-    /// Convex sets that cover the domain of a location's function, and reach beyond its invariant.
-    fn parts(&self, location: LocationId) -> impl Iterator<Item = Polyhedron> {
-        let all = self.is_everywhere().then(|| Polyhedron::orthant(self.dimension(location)));
+    /// The zones on which a location's function is computed, where `None` has every valuation.
+    fn zones(&self, location: LocationId) -> impl Iterator<Item = Option<&Zone>> {
         let zones = self.reachable.iter().flat_map(move |all| &all.zones[location.index()]);
-        zones.filter_map(|zone| self.polyhedron(zone)).chain(all)
+        zones.map(Some).chain(self.is_everywhere().then_some(None))
+    }
+
+    fn part(&self, location: LocationId, zone: Option<&Zone>) -> Option<Polyhedron> {
+        match zone {
+            Some(zone) => self.polyhedron(zone),
+            None => Some(Polyhedron::orthant(self.dimension(location))),
+        }
+    }
+
+    fn within(&self, location: LocationId, zone: Option<&Zone>) -> Option<Polyhedron> {
+        self.operator.within_invariant(location, &self.part(location, zone)?)
     }
 
     /// Convex sets whose union is the domain of a location's function.
     pub(crate) fn domain(&self, location: LocationId) -> impl Iterator<Item = Polyhedron> {
-        let invariant = self.game().location(location).invariant().constraints();
-        self.parts(location)
-            .filter_map(move |part| self.operator.constrain(location, &part, invariant.to_vec()))
+        self.zones(location).filter_map(move |zone| self.within(location, zone))
     }
 
     #[inline]
@@ -129,15 +140,26 @@ impl Arena {
         budget: &Budget,
     ) -> Result<Function, Exhausted> {
         let after = |edge| value_of(self.game().edge(edge).destination());
-        let apply = |part| self.operator.apply(location, &part, after, budget);
-        let dimension = self.dimension(location);
+        let (operator, dimension) = (&self.operator, self.dimension(location));
+        let timing = Timing::of(operator, location);
+        let apply = |zone| {
+            let value = match &timing {
+                Some(timing) => {
+                    let make =
+                        || Some(Geometry::new(operator, location, self.within(location, zone)?));
+                    let entry = self.geometries.get_or_insert_with((timing, zone), make);
+                    entry.geometry.as_ref().map(|g| operator.apply_in(location, g, after, budget))
+                }
+                None => (self.part(location, zone))
+                    .map(|part| operator.apply(location, &part, after, budget)),
+            };
+            value.unwrap_or_else(|| Ok(Function::undefined(dimension)))
+        };
         let mut value = match self.reachable.as_ref().map(|all| &all.zones[location.index()][..]) {
-            Some([zone]) => {
-                self.polyhedron(zone).map_or_else(|| Ok(Function::undefined(dimension)), apply)?
-            }
-            None => apply(Polyhedron::orthant(dimension))?,
-            Some(_) => {
-                let parts = self.parts(location).map(apply).collect::<Result<_, _>>()?;
+            Some([zone]) => apply(Some(zone))?,
+            None => apply(None)?,
+            Some(zones) => {
+                let parts = zones.iter().map(Some).map(apply).collect::<Result<_, _>>()?;
                 Function::union(dimension, parts, budget)?
             }
         };

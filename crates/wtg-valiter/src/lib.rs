@@ -38,6 +38,7 @@ mod arena;
 mod bounds;
 mod descent;
 mod final_weight;
+mod geometry;
 mod horizon;
 mod iteration;
 mod layout;

@@ -8,6 +8,7 @@ use wtg_model::{ClockConstraint, ClockId, EdgeId, Game, LocationId, LocationKind
 use wtg_num::Extended;
 use wtg_pwl::{Extremum, Formula, Function, Level, Polyhedron, Source};
 
+use crate::geometry::Geometry;
 use crate::liveness::{Clocks, is_absurd, is_trivial, live_clocks};
 
 /// The paper's operator F: the value of a location, given the values after one move.
@@ -78,29 +79,36 @@ impl Operator {
 
     /// The valuations that satisfy a location's invariant, if there are any.
     pub fn invariant(&self, location: LocationId) -> Option<Polyhedron> {
-        let constraints = self.game.location(location).invariant().constraints().iter().cloned();
-        self.constrain(location, &Polyhedron::orthant(self.clocks(location).len()), constraints)
+        self.within_invariant(location, &Polyhedron::orthant(self.clocks(location).len()))
+    }
+
+    pub(crate) fn within_invariant(
+        &self,
+        location: LocationId,
+        set: &Polyhedron,
+    ) -> Option<Polyhedron> {
+        let constraints = self.game.location(location).invariant().constraints();
+        self.constrain(location, set, constraints.iter().cloned())
     }
 
     /// The cost of taking an edge at once, on the part of `within` where it is enabled, if `after`
     /// is the function of its destination.
     pub fn edge_cost(&self, edge: EdgeId, after: &Function, within: &Polyhedron) -> Function {
-        let source = self.game.edge(edge).source();
+        let (source, cost) = (self.game.edge(edge).source(), self.game.edge(edge).cost());
         match self.constrain(source, within, self.game.enabling(edge)) {
-            Some(enabled) => self.pull_back(edge, after, &enabled),
+            Some(enabled) => after.pull_back(&self.sources(edge), cost, &enabled),
             None => Function::undefined(within.dimension()),
         }
     }
 
-    fn pull_back(&self, edge: EdgeId, after: &Function, enabled: &Polyhedron) -> Function {
+    /// What each clock of an edge's destination is, in terms of those of its source.
+    fn sources(&self, edge: EdgeId) -> SmallVec<[Source; 6]> {
         let edge = self.game.edge(edge);
         let source = |&clock: &ClockId| match edge.reset_of(clock) {
             Some(value) => Source::Constant(value.clone()),
             None => Source::Clock(self.place(edge.source(), clock)),
         };
-        let sources: SmallVec<[Source; 6]> =
-            self.clocks(edge.destination()).iter().map(source).collect();
-        after.pull_back(&sources, edge.cost(), enabled)
+        self.clocks(edge.destination()).iter().map(source).collect()
     }
 
     /// F at one location, on the part of `within` that satisfies the invariant.
@@ -115,12 +123,11 @@ impl Operator {
         budget: &Budget,
     ) -> Result<Function, Exhausted> {
         let here = self.game.location(location);
-        let invariant = || here.invariant().constraints().iter().cloned();
         let narrowed;
         let within = if here.invariant().constraints().is_empty() {
             within
         } else {
-            narrowed = self.constrain(location, within, invariant());
+            narrowed = self.within_invariant(location, within);
             let Some(narrowed) = &narrowed else {
                 return Ok(Function::undefined(within.dimension()));
             };
@@ -132,22 +139,28 @@ impl Operator {
         if let Some(weight) = here.final_weight() {
             return self.weight_on(location, weight, within, budget);
         }
-        let future = if here.is_urgent() {
-            None
-        } else {
-            self.constrain(location, &within.future(), invariant())
-        };
-        let options = self.options(location, future.as_ref().unwrap_or(within), after, budget)?;
-        let Options { min, max, enabled, is_finite } = options;
+        self.apply_in(location, &Geometry::new(self, location, within.clone()), after, budget)
+    }
+
+    /// As [`Operator::apply`], at a location that is no target.
+    pub(crate) fn apply_in<'a>(
+        &self,
+        location: LocationId,
+        geometry: &Geometry,
+        after: impl Fn(EdgeId) -> Option<&'a Function>,
+        budget: &Budget,
+    ) -> Result<Function, Exhausted> {
+        let (here, within) = (self.game.location(location), &geometry.within);
+        let Options { min, max, is_finite } = self.options(location, geometry, after, budget)?;
         let (rate, dimension) = (here.rate(), within.dimension());
-        let best = |extremum, options| match future {
-            Some(_) => Function::elapse(extremum, options, rate, within, budget),
-            None => Function::envelope(extremum, dimension, options, budget),
+        let best = |extremum, options| match here.is_urgent() {
+            false => Function::elapse(extremum, options, rate, within, budget),
+            true => Function::envelope(extremum, dimension, options, budget),
         };
         let value = match here.kind() {
             LocationKind::Max => best(Extremum::Max, max)?,
             _ if max.is_empty() || min.is_empty() => best(Extremum::Min, min)?,
-            _ if future.is_some() => Function::contest(min, max, rate, within, budget)?,
+            _ if !here.is_urgent() => Function::contest(min, max, rate, within, budget)?,
             _ => {
                 let proposal =
                     best(Extremum::Min, min)?.completed(within, &Extended::PosInf, budget)?;
@@ -155,13 +168,8 @@ impl Operator {
             }
         };
         // The guards are far fewer than the pieces, so ask them first whether a play can be stuck.
-        if is_finite && dimension > 1 {
-            let before =
-                |set: Polyhedron| if future.is_some() { set.past(within) } else { Some(set) };
-            let movable: Vec<Polyhedron> = enabled.into_iter().filter_map(before).collect();
-            if within.is_covered_by(&movable, budget)? {
-                return Ok(value);
-            }
+        if is_finite && dimension > 1 && geometry.always_has_a_move(self, location, budget)? {
+            return Ok(value);
         }
         value.completed(within, &Extended::PosInf, budget)
     }
@@ -169,36 +177,33 @@ impl Operator {
     fn options<'a>(
         &self,
         location: LocationId,
-        span: &Polyhedron,
+        geometry: &Geometry,
         after: impl Fn(EdgeId) -> Option<&'a Function>,
         budget: &Budget,
     ) -> Result<Options, Exhausted> {
         let is_max = self.game.location(location).kind() == LocationKind::Max;
-        let mut options =
-            Options { min: Vec::new(), max: Vec::new(), enabled: Vec::new(), is_finite: true };
-        for (count, &edge) in self.game.outgoing(location).iter().enumerate() {
-            if count % 16 == 15 {
+        let mut options = Options { min: Vec::new(), max: Vec::new(), is_finite: true };
+        for (place, &edge) in self.game.outgoing(location).iter().enumerate() {
+            if place % 16 == 15 {
                 budget.check()?;
             }
             let (after, player) = (after(edge), self.game.edge(edge).player());
             if after.is_none() && player == Player::Min {
+                options.is_finite = false;
                 continue;
             }
-            let Some(enabled) = self.constrain(location, span, self.game.enabling(edge)) else {
-                continue;
-            };
+            let Some(enabled) = geometry.enabled(self, location, place) else { continue };
             let cost = match after {
-                Some(after) => self.pull_back(edge, after, &enabled),
-                None => Function::on(&enabled, Formula::PosInf),
+                Some(after) => {
+                    after.pull_back_total(&self.sources(edge), self.game.edge(edge).cost(), enabled)
+                }
+                None => Function::on(enabled, Formula::PosInf),
             };
             options.is_finite &= is_max || !cost.takes(Level::PosInf);
             match player {
                 // For Min a move to `+inf` is as good as none, and costs nothing to leave out.
                 Player::Min => options.min.push(cost.replacing(Level::PosInf, None)),
                 Player::Max => options.max.push(cost),
-            }
-            if span.dimension() > 1 && (is_max || player == Player::Min) {
-                options.enabled.push(enabled);
             }
         }
         Ok(options)
@@ -209,8 +214,6 @@ impl Operator {
 struct Options {
     min: Vec<Function>,
     max: Vec<Function>,
-    /// Where the player who has to move can do so.
-    enabled: Vec<Polyhedron>,
-    /// Whether the best option is defined wherever one of `enabled` can be reached.
+    /// Whether the best option is defined wherever the player who has to move can do so.
     is_finite: bool,
 }
