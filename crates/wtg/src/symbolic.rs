@@ -100,7 +100,8 @@ impl Solver {
         if self.epsilon.is_zero() || self.solve_statically(&mut finished).is_err() {
             return false;
         }
-        if finished.status == Status::Incomplete {
+        let lacks_functions = self.keep > Keep::Value && finished.functions.is_none();
+        if finished.status == Status::Incomplete || lacks_functions {
             solution.bounds = finished.bounds;
             return false;
         }
