@@ -40,8 +40,11 @@ impl Solver {
             Err(_) if self.is_everywhere => Status::Incomplete,
             _ => self.status_of(solution, &Budget::unlimited())?,
         };
-        // Freeing millions of pieces takes long enough to delay the answer.
-        rayon::spawn(move || drop(iteration));
+        // Freeing millions of pieces takes long enough to delay the answer. A pool's only thread
+        // might never get round to it.
+        if rayon::current_num_threads() > 1 {
+            rayon::spawn(move || drop(iteration));
+        }
         outcome.map(drop)
     }
 
