@@ -145,3 +145,7 @@ pub(crate) fn unknown<'a>(
     };
     format!("unknown {what} `{}`; {advice}", clipped(name))
 }
+
+pub(crate) fn listed(keywords: &[&str]) -> String {
+    format!("`{}`", keywords.join("`, `"))
+}

@@ -106,7 +106,7 @@ fn guards_are_brought_to_bounds_on_clocks_and_differences() {
 }
 
 #[test]
-fn a_guard_that_begins_like_an_earlier_one_is_read_to_its_end() {
+fn clauses_that_begin_like_earlier_ones_are_read_to_their_end() {
     let guards = [
         "x <= 1",
         "x <= 1 cost 3",

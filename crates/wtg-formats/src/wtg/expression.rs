@@ -1,7 +1,6 @@
 //! Numbers, guards and final weights.
 
 use std::borrow::Cow;
-use std::collections::VecDeque;
 
 use smallvec::{SmallVec, smallvec};
 use wtg_model::{ClockConstraint, ClockId, FinalWeight, Guard, Rational, Relation};
@@ -34,13 +33,7 @@ enum Side {
 pub(super) struct Parser<'a, 'b> {
     pub(super) tokens: Lexer<'a>,
     pub(super) names: &'b Assembly<'a>,
-    pub(super) recent: &'b mut RecentGuards<'a>,
 }
-
-/// The last few guards with their texts. Large games repeat guards, which then take neither time
-/// nor memory.
-pub(super) type RecentGuards<'a> = VecDeque<(&'a str, Guard)>;
-const RECENT_GUARDS: usize = 8;
 
 impl Parser<'_, '_> {
     /// A rate, a cost or the value of a reset.
@@ -77,22 +70,6 @@ impl Parser<'_, '_> {
     }
 
     pub(super) fn guard(&mut self) -> Result<Guard, ParseError> {
-        let start = self.tokens.clone();
-        if let Some((_, guard)) = self.recent.iter().find(|(text, _)| self.tokens.take_text(text)) {
-            // Of all words, only `and` would make the guard go on.
-            let next = self.tokens.current;
-            if matches!(next.kind, Kind::End | Kind::Word) && !next.is("and") {
-                return Ok(guard.clone());
-            }
-            self.tokens = start.clone();
-        }
-        let guard = self.conjunction()?;
-        self.recent.truncate(RECENT_GUARDS - 1);
-        self.recent.push_front((self.tokens.since(start.mark()), guard.clone()));
-        Ok(guard)
-    }
-
-    fn conjunction(&mut self) -> Result<Guard, ParseError> {
         let mut constraints = Vec::with_capacity(2);
         loop {
             if !self.tokens.take_keyword("true") {

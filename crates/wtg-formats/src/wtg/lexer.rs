@@ -126,22 +126,16 @@ impl<'a> Lexer<'a> {
         self.current.is(keyword).then(|| self.advance()).is_some()
     }
 
-    /// Passes over `text` if it starts at the current token, and a space or the end follows it.
-    #[inline]
-    pub(crate) fn take_text(&mut self, text: &str) -> bool {
-        let after = self.line[self.mark()..].strip_prefix(text);
-        let found = after.is_some_and(|after| matches!(after.as_bytes(), [] | [b' ', ..]));
-        if found {
-            self.position = self.mark() + text.len();
-            self.read_token();
-        }
-        found
-    }
-
     /// Where in the line the current token starts.
     #[inline]
     pub(crate) fn mark(&self) -> usize {
         self.position - self.current.text.len()
+    }
+
+    /// The text from the current token on.
+    #[inline]
+    pub(crate) fn rest(&self) -> &'a str {
+        &self.line[self.mark()..]
     }
 
     /// The text from a mark to the end of the last token passed.

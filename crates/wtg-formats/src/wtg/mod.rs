@@ -1,5 +1,6 @@
 //! The `.wtg` format.
 
+mod clauses;
 mod expression;
 pub(crate) mod lexer;
 mod statement;

@@ -1,17 +1,15 @@
 //! Reads the statements of a `.wtg` text.
 
-use wtg_model::{Edge, Game, Location, LocationKind, Player, Relation};
+use wtg_model::{Edge, Game, Location, LocationKind};
 
-use super::expression::{Parser, RESERVED, RecentGuards};
+use super::clauses::{EdgeClauses, LocationClauses, Memo};
+use super::expression::{Parser, RESERVED};
 use super::lexer::{Kind, Lexer, Token};
 use crate::ParseError;
 use crate::assembly::{Assembly, lines};
-use crate::diagnostic::{clipped, nearest};
+use crate::diagnostic::{clipped, listed, nearest};
 
 const STATEMENTS: [&str; 6] = ["clock", "min", "max", "both", "target", "init"];
-const LOCATION_CLAUSES: [&str; 3] = ["rate", "while", "urgent"];
-const TARGET_CLAUSES: [&str; 1] = ["cost"];
-const EDGE_CLAUSES: [&str; 5] = ["when", "cost", "reset", "by", "as"];
 
 /// A statement whose reading waits until all names are declared.
 #[derive(Clone, Copy)]
@@ -29,17 +27,17 @@ pub fn read_wtg(text: &str) -> Result<Game, ParseError> {
         let statement = declare(Lexer::new(text, line), &mut assembly)?;
         pending.extend(statement.map(|statement| (statement, line)));
     }
-    let (mut first_init, mut recent) = (None, RecentGuards::new());
+    let mut first_init = None;
+    let (mut location_clauses, mut edge_clauses) = (Memo::default(), Memo::default());
     for (statement, line) in pending {
-        let mut parser =
-            Parser { tokens: Lexer::new(text, line), names: &assembly, recent: &mut recent };
+        let mut parser = Parser { tokens: Lexer::new(text, line), names: &assembly };
         match statement {
             Pending::Location(kind) => {
-                let location = parser.location(kind)?;
+                let location = parser.location(kind, &mut location_clauses)?;
                 assembly.add_location(location);
             }
             Pending::Edge => {
-                let (edge, place) = parser.edge()?;
+                let (edge, place) = parser.edge(&mut edge_clauses)?;
                 assembly.add_edge(edge, place);
             }
             Pending::Init => {
@@ -118,117 +116,30 @@ fn end(tokens: &Lexer<'_>, expected: &str) -> Result<(), ParseError> {
     if tokens.current.kind == Kind::End { Ok(()) } else { Err(tokens.expected(expected)) }
 }
 
-fn listed(keywords: &[&str]) -> String {
-    format!("`{}`", keywords.join("`, `"))
-}
-
 impl<'a> Parser<'a, '_> {
-    fn location(&mut self, kind: LocationKind) -> Result<Location, ParseError> {
+    fn location(
+        &mut self,
+        kind: LocationKind,
+        memo: &mut Memo<'a, LocationClauses>,
+    ) -> Result<Location, ParseError> {
         self.tokens.advance();
-        let mut location = Location::new(self.tokens.name("a name")?.text, kind);
-        let (what, clauses) = match kind {
-            LocationKind::Target => ("a target", &TARGET_CLAUSES[..]),
-            _ => ("a location that is no target", &LOCATION_CLAUSES[..]),
-        };
-        let mut seen = 0;
-        while let Some(clause) = self.clause(what, clauses, &mut seen)? {
-            location = match clause {
-                "rate" => location.with_rate(self.number()?),
-                "while" => location.with_invariant(self.guard()?),
-                "urgent" => location.with_urgency(true),
-                _ => location.with_final_weight(self.final_weight(0)?),
-            };
+        let location = Location::new(self.tokens.name("a name")?.text, kind);
+        if kind == LocationKind::Target {
+            return Ok(self
+                .target_clauses()?
+                .into_iter()
+                .fold(location, Location::with_final_weight));
         }
-        Ok(location)
+        memo.apply(self, Self::location_clauses, |clauses| clauses.apply(location))
     }
 
     /// An edge, and the `a -> b` that errors about it point to.
-    fn edge(&mut self) -> Result<(Edge, &'a str), ParseError> {
+    fn edge(&mut self, memo: &mut Memo<'a, EdgeClauses>) -> Result<(Edge, &'a str), ParseError> {
         let mark = self.tokens.mark();
         let source = self.names.end(&self.tokens.name("a name")?)?;
         self.tokens.advance();
         let destination = self.names.end(&self.tokens.name("the name of a location")?)?;
-        let place = self.tokens.since(mark);
-        let mut edge = Edge::new(source, destination);
-        let mut seen = 0;
-        while let Some(clause) = self.clause("an edge", &EDGE_CLAUSES, &mut seen)? {
-            edge = match clause {
-                "when" => edge.with_guard(self.guard()?),
-                "cost" => edge.with_cost(self.number()?),
-                "reset" => self.resets(edge)?,
-                "as" => edge.with_label(self.tokens.name("a label")?.text),
-                _ if self.tokens.take_keyword("min") => edge.with_player(Player::Min),
-                _ if self.tokens.take_keyword("max") => edge.with_player(Player::Max),
-                _ => return Err(self.tokens.expected("`min` or `max`")),
-            };
-        }
-        Ok((edge, place))
-    }
-
-    fn resets(&mut self, mut edge: Edge) -> Result<Edge, ParseError> {
-        loop {
-            let mark = self.tokens.mark();
-            let clock = self.clock("the name of a clock")?;
-            if edge.reset_of(clock).is_some() {
-                return Err(self.error(mark, "this clock is reset twice on one edge"));
-            }
-            let assigned = self.tokens.take(Kind::Compare(Relation::Equal));
-            edge = if assigned || self.tokens.take(Kind::Assign) {
-                edge.with_reset_to(clock, self.number()?)
-            } else {
-                edge.with_reset(clock)
-            };
-            if !self.tokens.take(Kind::Comma) {
-                return Ok(edge);
-            }
-        }
-    }
-
-    /// Takes the keyword of the next clause, if there is one. `seen` has a bit for each clause.
-    #[inline]
-    fn clause(
-        &mut self,
-        what: &str,
-        clauses: &[&'static str],
-        seen: &mut u8,
-    ) -> Result<Option<&'static str>, ParseError> {
-        let token = self.tokens.current;
-        if token.kind == Kind::End {
-            return Ok(None);
-        }
-        let Some(index) = clauses.iter().position(|clause| token.is(clause)) else {
-            return Err(self.unknown_clause(what, clauses));
-        };
-        if *seen & 1 << index != 0 {
-            let advice = match clauses[index] {
-                "when" | "while" => "join the two with `and`",
-                "reset" => "list the clocks with commas",
-                _ => "keep one",
-            };
-            let cause = format!("`{}` is given twice; {advice}", clauses[index]);
-            return Err(self.tokens.error(token.text, cause));
-        }
-        *seen |= 1 << index;
-        self.tokens.advance();
-        Ok(Some(clauses[index]))
-    }
-
-    #[cold]
-    fn unknown_clause(&self, what: &str, clauses: &[&'static str]) -> ParseError {
-        let token = self.tokens.current;
-        let word = clipped(token.text);
-        let misplaced = LOCATION_CLAUSES.iter().chain(&EDGE_CLAUSES).any(|clause| token.is(clause));
-        let cause = match nearest(token.text, clauses.iter().copied(), token.text.len() / 2) {
-            _ if misplaced => format!("{what} has no `{word}`; it can have {}", listed(clauses)),
-            Some(near) if token.kind == Kind::Word => {
-                format!("unknown clause `{word}`; did you mean `{near}`?")
-            }
-            _ => {
-                return self
-                    .tokens
-                    .expected(&format!("{} or the end of the line", listed(clauses)));
-            }
-        };
-        self.tokens.error(token.text, cause)
+        let (edge, place) = (Edge::new(source, destination), self.tokens.since(mark));
+        Ok((memo.apply(self, Self::edge_clauses, |clauses| clauses.apply(edge))?, place))
     }
 }
