@@ -100,7 +100,7 @@ impl Pull<'_> {
                 None => {}
                 Some(Overlap::Border) if self.is_total => on_the_border.push((halfspaces, formula)),
                 Some(_) => {
-                    if let Some(domain) = self.within.meet(&walls) {
+                    if let Some(domain) = self.cut(&walls) {
                         are_closed &= walls.iter().all(|wall| !wall.strict);
                         pieces.push(self.piece(domain, formula));
                     }
@@ -117,7 +117,8 @@ impl Pull<'_> {
 
     /// Adds the walls of a cell that may divide the set to `walls`, unless one excludes the set.
     fn dividing(&self, halfspaces: &[Halfspace], walls: &mut Vec<Halfspace>) -> Option<Overlap> {
-        let pulled = halfspaces.iter().map(|halfspace| self.substitution.halfspace(halfspace));
+        let telling = halfspaces.iter().filter(|halfspace| !halfspace.holds_everywhere());
+        let pulled = telling.map(|halfspace| self.substitution.halfspace(halfspace));
         let Shape::Cone(cone) = &self.within.shape else {
             walls.extend(pulled);
             return Some(Overlap::Inside);
@@ -133,6 +134,14 @@ impl Pull<'_> {
             walls.push(wall);
         }
         Some(overlap)
+    }
+
+    /// The part of the set within walls that [divide](Pull::dividing) it.
+    fn cut(&self, walls: &[Halfspace]) -> Option<Polyhedron> {
+        match &self.within.shape {
+            Shape::Cone(cone) => cone.meet_dividing(walls).map(Polyhedron::from),
+            Shape::Interval(_) => self.within.meet(walls),
+        }
     }
 
     fn piece(&self, domain: Polyhedron, formula: &Formula) -> Piece {

@@ -35,6 +35,12 @@ impl Halfspace {
         Halfspace { row: self.row.negated(), strict: !self.strict }
     }
 
+    /// True only if it holds on the whole orthant.
+    #[inline]
+    pub(crate) fn holds_everywhere(&self) -> bool {
+        !self.strict && self.row.has_no_negative_entry()
+    }
+
     pub(crate) fn holds(&self, point: &Row) -> bool {
         let sign = self.row.dot_sign(point);
         sign.is_gt() || (sign.is_eq() && !self.strict)
@@ -122,7 +128,7 @@ impl Cone {
     }
 
     pub(crate) fn side(&self, halfspace: &Halfspace) -> Side {
-        if !halfspace.strict && halfspace.row.has_no_negative_entry() {
+        if halfspace.holds_everywhere() {
             return Side::Inside;
         }
         let signs = self.signs(&halfspace.row);
@@ -182,7 +188,11 @@ impl Cone {
         &self,
         halfspaces: impl IntoIterator<Item = H>,
     ) -> Option<Cone> {
-        let dividing = self.dividing(halfspaces)?;
+        self.meet_dividing(&self.dividing(halfspaces)?)
+    }
+
+    /// As [`Cone::meet`], for half-spaces that each divide the set.
+    pub(crate) fn meet_dividing<H: AsRef<Halfspace>>(&self, dividing: &[H]) -> Option<Cone> {
         let Some((first, others)) = dividing.split_first() else { return Some(self.clone()) };
         let mut cone = self.roomy_clone();
         cone.cut(first.as_ref());
