@@ -93,6 +93,7 @@ fn run(arguments: Arguments) -> Result<Outcome, Failure> {
 }
 
 fn main() -> ExitCode {
+    memory::grow_in_large_steps();
     // A panic is a bug in wtg. It has printed its message, and falls under "anything else".
     match std::panic::catch_unwind(|| run(Arguments::parse())) {
         Ok(Ok(outcome)) => outcome.exit_code(),

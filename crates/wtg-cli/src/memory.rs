@@ -1,9 +1,20 @@
-//! Sizes in bytes, and how much memory the system allows.
+//! Memory: sizes in bytes, how much the system allows, and how it is asked for.
 
 use std::fs::read_to_string;
 
 /// The allocator sets 64 MiB of address space aside for each thread.
 const RESERVED_BY_THREADS: u64 = 256 << 20;
+
+/// Makes glibc's heaps grow in large steps. A second thread's heap otherwise takes a system call
+/// for every few pages, which is 7% of the time of a game that takes 20 ms.
+#[allow(unsafe_code)]
+pub(crate) fn grow_in_large_steps() {
+    // SAFETY: `mallopt` takes no pointer and sets one number under the allocator's own lock.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        libc::mallopt(libc::M_TOP_PAD, 8 << 20);
+    }
+}
 
 /// Parses `500M`, `2G`, `1.5GiB` or a plain number of bytes. Units are powers of 1024.
 pub(crate) fn parse_size(text: &str) -> Result<u64, String> {
