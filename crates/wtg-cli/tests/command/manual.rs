@@ -25,8 +25,8 @@ fn commands_print_what_the_manual_shows() {
     for page in pages() {
         let (text, shell) = (fs::read_to_string(&page).unwrap(), Shell::new());
         let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
-        for session in blocks.flat_map(|block| block.split("\n$ ").skip(1)) {
-            let lines: Vec<&str> = session.lines().collect();
+        for exchange in blocks.flat_map(|block| block.split("\n$ ").skip(1)) {
+            let lines: Vec<&str> = exchange.lines().collect();
             let run = shell.run(lines[0], "");
             let is_shown = matches(&lines[1..], &run.out.lines().collect::<Vec<_>>());
             assert!(

@@ -84,3 +84,26 @@ fn no_horizon_is_below_a_lower_bound() {
         assert!(value.bounds().lower() <= horizon.bounds().upper(), "{clocks} clocks, seed {seed}");
     }
 }
+
+/// Locations with the same timing share the sets that F computes from it.
+#[test]
+fn a_location_has_the_same_function_beside_near_twins_as_alone() {
+    let twins = [
+        "min @ rate 1\n@ -> t when x >= 1 and y <= 3",
+        "min @ rate 1 urgent\n@ -> t when x >= 1 and y <= 3",
+        "max @ rate 1\n@ -> t when x >= 1 and y <= 3",
+        "min @ rate 1\n@ -> t when x >= 1 and y < 3",
+        "min @ rate 1\n@ -> t when x >= 1\n@ -> t when y <= 3",
+        "both @ rate 1\n@ -> t by min when x >= 1\n@ -> t by max when y <= 3",
+        "both @ rate 1\n@ -> t by max when x >= 1\n@ -> t by min when y <= 3",
+        "min @ rate 2\n@ -> t when x >= 1 and y <= 3 cost 5",
+    ];
+    let functions = |twins: &[&str]| {
+        let named = twins.iter().zip(0..).map(|(text, n)| text.replace('@', &format!("l{n}")));
+        let text = named.collect::<Vec<_>>().join("\n") + "\nclock x, y\ntarget t cost x - y";
+        printed(&Solver::new(&read(&text)).everywhere().solve().unwrap())
+    };
+    for (twin, together) in twins.iter().zip(functions(&twins)) {
+        assert_eq!(together, functions(&[twin])[0], "{twin}");
+    }
+}
