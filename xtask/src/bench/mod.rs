@@ -8,7 +8,7 @@ mod trial;
 
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
@@ -23,6 +23,9 @@ use self::trial::{Row, Trial};
 const TIMEOUT: f64 = 40.0;
 const TOTAL: f64 = 240.0;
 const ROUNDS: usize = 31;
+/// The first run after another program finds cold caches, which depends on what that program was.
+/// So a trial's turn lasts at least this long.
+const TURN: Duration = Duration::from_millis(60);
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -82,7 +85,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         let peers = arguments.peer.iter().filter(|(peer, _)| case.peers.contains(peer));
         trials.extend(peers.map(|(peer, program)| Trial::new(case, Some(*peer), program)));
     }
-    measure(&mut trials, if arguments.quick { 0.3 } else { 2.0 })?;
+    measure(&mut trials, if arguments.quick { 0.3 } else { 4.0 })?;
 
     let rows: Vec<Row> = trials.into_iter().map(|trial| trial.row).collect();
     let (verdicts, machine) = (targets::judge(&rows), machine());
@@ -136,7 +139,9 @@ fn measure(trials: &mut [Trial<'_>], allowance: f64) -> Result<()> {
                 eprintln!("{} by {}", trial.row.case, trial.row.solver);
             }
             let began = Instant::now();
-            trial.repeat(folder.path(), left.clamp(1.0, TIMEOUT));
+            while trial.row.failure.is_none() && began.elapsed() < TURN {
+                trial.repeat(folder.path(), left.clamp(1.0, TIMEOUT));
+            }
             if trial.peer.is_none() {
                 left -= began.elapsed().as_secs_f64();
             }
