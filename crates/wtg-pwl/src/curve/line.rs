@@ -5,7 +5,6 @@ use std::cmp::Ordering;
 use wtg_num::{Extended, Rational};
 
 use crate::interval::Cut;
-use crate::row::Row;
 use crate::{Affine, Extremum, Formula, Level};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -44,12 +43,6 @@ impl Line {
         Some(match self {
             Line::Undefined => return None,
             Line::NegInf => Formula::NegInf,
-            Line::Finite { slope, offset } if slope.is_integer() => {
-                let scale = offset.denominator();
-                let entry =
-                    |i| if i == 0 { offset.numerator() } else { slope.numerator() * &scale };
-                Affine { row: Row::from_fn(dimension + 1, entry), denominator: scale }.into()
-            }
             Line::Finite { slope, offset } => {
                 Affine::new(std::iter::repeat_n(slope.clone(), dimension), offset.clone()).into()
             }
